@@ -1,0 +1,209 @@
+//! Panasonic AN5394FB television RGB processor.
+//!
+//! The 7-bit address is **0x42**. The datasheet prints it as 84h, with the write bit.
+//! The clock limit is 100 kHz.
+//!
+//! The chip powers on with unknown contents, so it needs [`init`](crate::Driver::init) before it
+//! shows anything. Colour, tint, brightness and contrast wait for the falling edge of VP unless
+//! [`v_latch`](Settings::v_latch) is off.
+//!
+//! # Doubts about the datasheet
+//!
+//! - One table gives the drives 8 bits and another ends them at 7Fh. We take 8 bits, centred on 80h.
+//! - Its first table lists initial values such as 41h and 89h, though it guarantees none. We rely on none.
+//! - It brackets both 40h and 7Fh as the standard contrast. We take 40h.
+//! - Its cut-off figure marks "30LSB" between ranges. We take neighbouring ranges to overlap by 30
+//!   steps, decimal.
+//! - It prints the pattern of bit 1 of 19h again for bit 0, and seems to swap the descriptions of
+//!   the halves of 12h. We go by the byte-format table.
+
+use crate::{Burst, Latch, register_map, u2, u4, u6, u7};
+
+register_map! {
+    /// The registers of an AN5394. The default is the datasheet's standard status, with manual
+    /// cut-off so that it works without beam-current feedback.
+    pub struct Settings {
+        /// Saturation. 0 is black and white. Latched.
+        0x00 [6:0] color: u7 = 0x40,
+        /// Hue. Lower turns skin redder, higher greener. Latched.
+        0x01 [6:0] tint: u7 = 0x40,
+        /// Black level of all three channels. Higher lifts the shadows. Latched.
+        0x02 [7:0] brightness: u8 = 0x80,
+        /// Gain of all three channels. Higher makes white brighter. Latched.
+        0x03 [6:0] contrast: u7 = 0x40,
+        /// Gain of red alone. Higher makes white redder.
+        0x04 [7:0] drive_r: u8 = 0x80,
+        /// Gain of green alone. Higher makes white greener.
+        0x05 [7:0] drive_g: u8 = 0x80,
+        /// Gain of blue alone. Higher makes white bluer.
+        0x06 [7:0] drive_b: u8 = 0x80,
+        /// Fine part of red's black level. Higher makes the shadows redder.
+        0x07 [7:0] cutoff_r: u8 = 0x00,
+        /// Fine part of green's black level. Higher makes the shadows greener.
+        0x08 [7:0] cutoff_g: u8 = 0x00,
+        /// Fine part of blue's black level. Higher makes the shadows bluer.
+        0x09 [7:0] cutoff_b: u8 = 0x00,
+        /// Coarse part of red's black level.
+        0x0A [7:6] cutoff_range_r: u2 = 0b10,
+        /// Coarse part of green's black level.
+        0x0A [5:4] cutoff_range_g: u2 = 0b10,
+        /// Coarse part of blue's black level.
+        0x0A [3:2] cutoff_range_b: u2 = 0b10,
+        /// Red's share of the colour temperature. Standard is FFh; with automatic cut-off it is
+        /// 80h, and higher lifts red's black level.
+        0x0B [7:0] color_temperature_r: u8 = 0xFF,
+        /// As [`color_temperature_r`](Self::color_temperature_r), for green.
+        0x0C [7:0] color_temperature_g: u8 = 0xFF,
+        /// As [`color_temperature_r`](Self::color_temperature_r), for blue.
+        0x0D [7:0] color_temperature_b: u8 = 0xFF,
+        /// How hard [`acl`](Self::acl) pulls contrast down.
+        0x0E [7:4] acl_gain: u4 = 0x8,
+        /// The beam current at which [`acl`](Self::acl) sets in.
+        0x0E [3:0] acl_start: u4 = 0x8,
+        /// How hard [`abl`](Self::abl) pulls brightness down.
+        0x0F [7:4] abl_gain: u4 = 0x8,
+        /// The beam current at which [`abl`](Self::abl) sets in.
+        0x0F [3:0] abl_start: u4 = 0x8,
+        /// How far dark greys are stretched towards black.
+        0x10 [7:4] black_gradation_gain: u4 = 0x8,
+        /// The grey below which that stretch acts.
+        0x10 [3:0] black_gradation_level: u4 = 0x8,
+        /// How much the gamma of the highlights is bent.
+        0x11 [7:4] white_gradation_gain: u4 = 0x8,
+        /// The level on which that bend converges.
+        0x11 [3:0] white_gradation_level: u4 = 0x8,
+        /// How much blue is added to bright white, such as captions.
+        0x12 [7:4] white_character_gain: u4 = 0x0,
+        /// The level at which white starts to get that blue.
+        0x12 [3:0] white_character_level: u4 = 0x0,
+        /// How green is derived from the two colour differences.
+        0x13 [7:6] g_y_matrix: GyMatrix = 0b00,
+        /// Strength of the blue colour difference against the red.
+        0x13 [5:0] b_y_gain: u6 = 0x20,
+        /// How strongly the colour differences drive the outputs.
+        0x14 [7:6] output_matrix: OutputMatrix = 0b00,
+        /// The standard that the colour-difference inputs are scaled for.
+        0x14 [5:4] input: Input = 0b00,
+        /// Turns the red colour-difference axis from 90° by up to 19°, which shifts skin tones.
+        0x14 [3:0] r_y_angle: u4 = 0x0,
+        /// Where peak white is clipped. Higher clips lower.
+        0x15 [3:0] rgb_limit: u4 = 0x0,
+        /// Black level of the RGB input's red, to match its white balance to the main picture.
+        0x16 [6:0] r_in_dc: u7 = 0x40,
+        /// The length of the line that automatic cut-off measures with.
+        0x17 [7]   cutoff_pulse: CutoffPulse = 0,
+        /// Black level of the RGB input's blue, to match its white balance to the main picture.
+        0x17 [6:0] b_in_dc: u7 = 0x40,
+        /// The outputs that are held dark, to adjust one gun at a time.
+        0x18 [7:5] blanked: Outputs = 0b000,
+        /// Whether the blanking pulse darkens the outputs during retrace.
+        0x18 [4]   blanking: bool active_low = 0,
+        /// Which way [`dc_transfer`](Self::dc_transfer) moves black.
+        0x18 [3]   dc_regeneration_polarity: Polarity = 0,
+        /// Whether the white gradation level follows contrast.
+        0x18 [2]   white_gradation_interlock: bool active_low = 0,
+        /// Whether the black gradation level follows contrast.
+        0x18 [1]   black_gradation_interlock: bool active_low = 0,
+        /// What keeps the three black levels balanced.
+        0x18 [0]   cutoff_mode: CutoffMode = 1,
+        /// Whether colour, tint, brightness and contrast wait for VP. Off is "through" mode.
+        0x19 [6]   v_latch: bool active_low = 0,
+        /// Whether a high beam current lowers contrast (automatic contrast limiter).
+        0x19 [5]   acl: bool active_low = 0,
+        /// Whether a high beam current lowers brightness (automatic brightness limiter).
+        0x19 [4]   abl: bool active_low = 0,
+        /// Whether the gamma of the highlights is bent.
+        0x19 [3]   white_gradation: bool active_low = 0,
+        /// Whether dark greys are stretched towards black.
+        0x19 [2]   black_gradation: bool active_low = 0,
+        /// Whether black moves with the picture's average level.
+        0x19 [1]   dc_transfer: bool active_low = 0,
+        /// The current that automatic cut-off works with.
+        0x19 [0]   auto_cutoff_current: CutoffCurrent = 0,
+    }
+
+    impl RegisterMap {
+        const NAME: &str = "an5394";
+        const ADDRESS: u8 = 0x42;
+        const MAX_SCL_HZ: u32 = 100_000;
+        const BURST: Burst = Burst::INCREMENT.repeat_with(0x80).select(0x1F).ignore_excess();
+        const LATCH: Option<Latch> = Some(Latch::new(0x00..=0x03).while_on("v_latch"));
+        const TOGETHER: &[&[u16]] = &[&[0x07, 0x0A], &[0x08, 0x0A], &[0x09, 0x0A]];
+        const TEST_MODE: &[(u16, u8)] = &[(0x19, 0b1000_0000)];
+        const POWERS_ON_AT_DEFAULT: bool = false;
+    }
+
+    /// The mix of R−Y and B−Y that makes G−Y.
+    pub enum GyMatrix {
+        /// Standard for HD: 0.30 and 0.10.
+        Hd = 0b00,
+        /// Standard for NTSC and DVD: 0.51 and 0.19.
+        Standard = 0b11,
+        /// For NTSC and DVD: 0.34 and 0.28.
+        Matrix1 = 0b10,
+        /// For NTSC and DVD: 0.34 and 0.17.
+        Matrix2 = 0b01,
+    }
+
+    /// The gain of the colour differences at the output.
+    pub enum OutputMatrix {
+        /// For any input.
+        Standard = 0b00,
+        /// 1.60 times standard, for NTSC and DVD.
+        Matrix1 = 0b10,
+        /// 1.38 times standard, for NTSC and DVD.
+        Matrix2 = 0b01 | 0b11,
+    }
+
+    /// A standard for the colour-difference inputs.
+    pub enum Input {
+        /// High-definition Pr and Pb.
+        Hd = 0b00,
+        /// NTSC R−Y and B−Y.
+        Ntsc = 0b10,
+        /// DVD Cr and Cb.
+        Dvd = 0b01 | 0b11,
+    }
+
+    /// The length of the automatic cut-off pulse.
+    pub enum CutoffPulse {
+        /// 1H, for interlaced scan.
+        OneLine = 0,
+        /// 2H, for progressive scan.
+        TwoLines = 1,
+    }
+
+    /// A set of the video outputs.
+    pub flags Outputs {
+        /// Red.
+        R = 0b100,
+        /// Green.
+        G = 0b010,
+        /// Blue.
+        B = 0b001,
+    }
+
+    /// Which way black moves as the picture gets brighter.
+    pub enum Polarity {
+        /// Up.
+        Negative = 0,
+        /// Down.
+        Positive = 1,
+    }
+
+    /// What keeps the black levels balanced.
+    pub enum CutoffMode {
+        /// Beam-current feedback on the IK pin.
+        Auto = 0,
+        /// The cut-off registers alone.
+        Manual = 1,
+    }
+
+    /// The current for automatic cut-off.
+    pub enum CutoffCurrent {
+        /// The smaller one.
+        Small = 0,
+        /// The larger one.
+        Large = 1,
+    }
+}

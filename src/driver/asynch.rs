@@ -1,0 +1,43 @@
+//! The async shell. `blocking.rs` is its twin.
+
+use embedded_hal_async::i2c::I2c;
+
+use super::Driver;
+use crate::RegisterMap;
+use crate::map::image::{Image, below};
+use crate::plan::{Frame, Plan};
+
+/// These send the same bytes as their blocking twins. Any of their futures may be dropped: what
+/// it had not finished sending stays pending. One that was never polled has done nothing.
+#[allow(clippy::missing_errors_doc, reason = "the twins list them")]
+impl<S: RegisterMap, I2C: I2c> Driver<S, I2C> {
+    /// Like [`init`](Self::init).
+    pub async fn init_async(&mut self) -> Result<(), I2C::Error> {
+        self.invalidate();
+        self.flush_async().await
+    }
+
+    /// Like [`update`](Self::update).
+    pub async fn update_async(&mut self, change: impl FnOnce(&mut S)) -> Result<(), I2C::Error> {
+        self.stage(change);
+        self.flush_async().await
+    }
+
+    /// Like [`flush`](Self::flush).
+    pub async fn flush_async(&mut self) -> Result<(), I2C::Error> {
+        self.send_async(Plan::new(self.pending)).await
+    }
+
+    async fn send_async(&mut self, plan: Plan) -> Result<(), I2C::Error> {
+        let mut frame = Frame::new();
+        for register in 0..S::LEN {
+            if plan.step(&mut frame, &self.settings, register) {
+                self.i2c.write(S::ADDRESS, &frame).await.inspect_err(|_| self.invalidate())?;
+                frame.clear();
+                // Booked write by write, as the future may be dropped during the next.
+                self.pending &= !(plan.wanted & below(register + 1));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,80 @@
+//! The driver's state, and all that it does without touching the bus.
+
+#[cfg(feature = "async")]
+mod asynch;
+mod blocking;
+
+use crate::RegisterMap;
+use crate::map::image::{Image, Registers};
+
+/// A write-only chip on a bus, and the settings that it should hold.
+///
+/// Name it by one of its aliases, such as [`M61311`](crate::M61311). `I2C` is any blocking or async
+/// `embedded-hal` bus, `&mut` one, or an `embedded-hal-bus` device.
+///
+/// # What it promises
+///
+/// - A register is *pending* from when it changes until a write that carries it returns `Ok`.
+///   Dropping a future loses nothing.
+/// - After a bus error every register is pending, because the chip may have lost power and no one
+///   can tell how much of the write arrived. You get the bus's own error, and the next flush
+///   repairs the chip.
+/// - A flush takes the least bus time that the chip allows.
+/// - Each transfer is one `write`, never empty, from a buffer in RAM, which every HAL can do.
+///
+/// A chip that loses power between two writes cannot say so. Call
+/// [`invalidate`](Self::invalidate) now and then if yours can.
+#[derive(Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Driver<S, I2C> {
+    i2c: I2C,
+    settings: S,
+    pending: Registers,
+    /// The register that has first claim on the next window.
+    turn: u8,
+}
+
+impl<S: RegisterMap, I2C> Driver<S, I2C> {
+    /// A driver with the chip's default settings, all pending. No I/O.
+    pub const fn new(i2c: I2C) -> Self {
+        Self::with_settings(i2c, S::DEFAULT)
+    }
+
+    /// A driver with `settings`, all pending. No I/O.
+    pub const fn with_settings(i2c: I2C, settings: S) -> Self {
+        Self { i2c, settings, pending: S::PRESENT, turn: 0 }
+    }
+
+    /// A driver for a chip that already holds `settings`, so that nothing is pending. No I/O.
+    pub const fn resume(i2c: I2C, settings: S) -> Self {
+        Self { i2c, settings, pending: 0, turn: 0 }
+    }
+
+    /// What the chip holds once nothing is pending.
+    pub const fn settings(&self) -> &S {
+        &self.settings
+    }
+
+    /// Whether any register has yet to reach the chip.
+    pub const fn is_pending(&self) -> bool {
+        self.pending != 0
+    }
+
+    /// Makes every register pending. No I/O.
+    pub const fn invalidate(&mut self) {
+        self.pending = S::PRESENT;
+    }
+
+    /// Changes the settings for a later flush, and returns what `change` returns. No I/O.
+    pub fn stage<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> R {
+        let before = self.settings;
+        let result = change(&mut self.settings);
+        self.pending |= self.settings.__differences(&before);
+        result
+    }
+
+    /// Gives the bus back. What is pending is not sent.
+    pub fn release(self) -> I2C {
+        self.i2c
+    }
+}

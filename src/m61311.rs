@@ -1,0 +1,57 @@
+//! Mitsubishi M61311SP (200 MHz) and M61316SP (150 MHz) monitor preamplifiers.
+//!
+//! The 7-bit address is **0x44**. The datasheet prints it as 88h, with the write bit.
+//! The clock limit is 400 kHz. The [M52743B](crate::m52743b) has the same address and another map,
+//! and no software can tell the two apart: read the package.
+//!
+//! The datasheet wants writes made in the vertical period: see [`Window`](crate::Window).
+//!
+//! # Doubts about the datasheet
+//!
+//! - Its note on pin 5 has an unused sync separator switched "on". We go by the bus table, in
+//!   which 0 is on.
+//! - It is silent on several data bytes without the burst flag, and on bursts past 0Ah. The driver
+//!   sends neither, and the simulator reports both.
+
+use crate::{Burst, register_map, u4, u7};
+
+register_map! {
+    /// The registers of an M61311 or M61316. The default is the power-on state: a black picture.
+    pub struct Settings {
+        /// Gain of all three channels. Higher makes white brighter.
+        0x00 [7:0] contrast: u8 = 0x01,
+        /// Gain of red alone. Higher makes white redder.
+        0x01 [7:0] sub_contrast_r: u8 = 0x01,
+        /// Gain of green alone. Higher makes white greener.
+        0x02 [7:0] sub_contrast_g: u8 = 0x01,
+        /// Gain of blue alone. Higher makes white bluer.
+        0x03 [7:0] sub_contrast_b: u8 = 0x01,
+        /// How bright the on-screen display is.
+        0x04 [6:0] osd_level: u7 = 0x01,
+        /// The output level during retrace. Lower hides retrace lines better.
+        0x05 [3:0] retrace_blanking: u4 = 0x1,
+        /// How crisp edges look. The datasheet's figures are measured at 8.
+        0x06 [3:0] sharpness: u4 = 0x1,
+        /// Whether sync is taken from green and put out on pin 9.
+        0x06 [4]   sync_separator: bool active_low = 0,
+        /// Whether pin 10 shows that there is a picture at the input.
+        0x06 [5]   video_detector: bool active_low = 0,
+        /// The voltage on pin 21. The board decides what it does: often a cut-off or brightness.
+        0x07 [7:0] dac1: u8 = 0x01,
+        /// The voltage on pin 22, used like [`dac1`](Self::dac1).
+        0x08 [7:0] dac2: u8 = 0x01,
+        /// The voltage on pin 23, used like [`dac1`](Self::dac1).
+        0x09 [7:0] dac3: u8 = 0x01,
+        /// The voltage on pin 24, used like [`dac1`](Self::dac1).
+        0x0A [7:0] dac4: u8 = 0x01,
+    }
+
+    impl RegisterMap {
+        const NAME: &str = "m61311";
+        const ALIASES: &[&str] = &["m61316"];
+        const ADDRESS: u8 = 0x44;
+        const MAX_SCL_HZ: u32 = 400_000;
+        const BURST: Burst = Burst::increment_with(0x10);
+        const TEST_MODE: &[(u16, u8)] = &[(0x06, 0b1100_0000)];
+    }
+}

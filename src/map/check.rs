@@ -1,0 +1,107 @@
+//! Finds mistakes in a chip's table. It runs only at compile time, where a panic is a build error.
+
+use super::RegisterMap;
+use super::field::{Field, Kind};
+use super::image::{Image, MAX_REGISTERS, only};
+
+/// Fails the build if `S` has a mistake in its table.
+pub const fn check<S: RegisterMap>() {
+    let mut fields = S::FIELDS;
+    while let [field, later @ ..] = fields {
+        check_field::<S>(field);
+        check_overlap::<S>(field, later);
+        fields = later;
+    }
+    check_rules::<S>();
+}
+
+const fn check_field<S: RegisterMap>(field: &Field) {
+    let max = field.bits.get(u8::MAX);
+    let fault = if field.register() >= MAX_REGISTERS {
+        "` is beyond the 32 registers that a chip can have"
+    } else if field.register() & !(S::BURST.select as usize) != 0 {
+        "` has a sub-address that clashes with BURST"
+    } else if field.bits.high > 7 || field.bits.high < field.bits.low {
+        "` needs its bits as [high:low], from 7 down to 0"
+    } else if field.ty.max != max {
+        "` has a type that is not as wide as its bits"
+    } else if field.default > max as u32 {
+        "` has a default that does not fit"
+    } else if matches!(field.kind(), Kind::Choice) && count_codes(field) != max as usize + 1 {
+        "` needs exactly one choice for each code"
+    } else if matches!(field.kind(), Kind::Flags)
+        && field.choices().len() != max.count_ones() as usize
+    {
+        "` needs exactly one flag for each bit"
+    } else {
+        return;
+    };
+    fail(&["field `", field.name(), fault]);
+}
+
+/// The macro's `match` refuses a code that comes twice, so counting them is enough.
+const fn count_codes(field: &Field) -> usize {
+    let (mut count, mut choices) = (0, field.choices());
+    while let [choice, rest @ ..] = choices {
+        count += 1 + choice.aliases.len();
+        choices = rest;
+    }
+    count
+}
+
+const fn check_overlap<S: RegisterMap>(field: &Field, mut others: &[Field]) {
+    while let [other, rest @ ..] = others {
+        if field.register() == other.register() && field.mask() & other.mask() != 0 {
+            fail(&["field `", field.name(), "` overlaps field `", other.name(), "`"]);
+        }
+        others = rest;
+    }
+    let mut test_mode = S::TEST_MODE;
+    while let [(sub_address, mask), rest @ ..] = test_mode {
+        if field.sub_address() == *sub_address && field.mask() & *mask != 0 {
+            fail(&["field `", field.name(), "` overlaps TEST_MODE"]);
+        }
+        test_mode = rest;
+    }
+}
+
+const fn check_rules<S: RegisterMap>() {
+    assert!(
+        S::ADDRESS < 0x80,
+        "ADDRESS must be the 7-bit address: half of what the datasheet prints"
+    );
+    if let Some(latch) = S::LATCH {
+        assert!(latch.registers & !S::PRESENT == 0, "LATCH names a register that has no field");
+        if let Some(name) = latch.switch
+            && !matches!(Field::find(S::FIELDS, name), Some(field) if matches!(field.kind(), Kind::Switch))
+        {
+            fail(&["LATCH names `", name, "`, which is not a bool field"]);
+        }
+    }
+    let mut groups = S::TOGETHER;
+    while let [group, rest @ ..] = groups {
+        let mut group = *group;
+        while let [sub_address, others @ ..] = group {
+            assert!(
+                S::PRESENT & only(*sub_address as usize) != 0,
+                "TOGETHER names a register that has no field"
+            );
+            group = others;
+        }
+        groups = rest;
+    }
+}
+
+/// `panic!` in a `const` cannot format, so the message is joined by hand.
+const fn fail(mut parts: &[&str]) {
+    let (mut buffer, mut len) = ([0; 512], 0);
+    while let [part, rest @ ..] = parts {
+        let free = buffer.split_at_mut(len).1;
+        free.split_at_mut(part.len()).0.copy_from_slice(part.as_bytes());
+        len += part.len();
+        parts = rest;
+    }
+    if let Ok(message) = str::from_utf8(buffer.split_at(len).0) {
+        panic!("{}", message);
+    }
+}

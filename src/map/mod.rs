@@ -1,0 +1,142 @@
+//! What a chip is: its fields, and the rules by which it takes bytes.
+
+pub(crate) mod burst;
+pub(crate) mod check;
+pub(crate) mod codec;
+pub(crate) mod error;
+pub(crate) mod field;
+pub(crate) mod image;
+pub(crate) mod latch;
+mod macros;
+mod parse;
+mod types;
+pub(crate) mod value;
+
+use core::fmt::Debug;
+
+use burst::{Burst, Pointer};
+use error::{FieldError, ImageError, WriteError};
+use field::Field;
+use image::Image;
+use latch::Latch;
+use value::Value;
+
+/// A chip's register image, and the facts that the driver, the simulator and the console need.
+///
+/// Every chip's `Settings` implements this. To add a chip, in this crate or your own, use
+/// [`register_map!`](crate::register_map). That is the only supported way to implement the trait.
+///
+/// The methods reach any field by name:
+///
+/// ```
+/// use crt_preamp::{RegisterMap, s1d2506::Settings};
+///
+/// let mut settings = Settings::DEFAULT;
+/// let cyan = Settings::field("raster1")?.parse("cyan")?;
+/// settings.set("raster1", cyan)?;
+/// assert_eq!(settings.get("raster1")?.to_string(), r#""cyan""#);
+/// # Ok::<(), crt_preamp::FieldError>(())
+/// ```
+pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
+    /// The name in profiles and stored records, in lower case.
+    const NAME: &'static str;
+    /// Other parts with the same map.
+    const ALIASES: &'static [&'static str] = &[];
+    /// The 7-bit bus address: half of what the datasheet prints.
+    const ADDRESS: u8;
+    /// The fastest clock that the chip takes.
+    const MAX_SCL_HZ: u32;
+    /// What the chip does with several data bytes in one write.
+    const BURST: Burst = Burst::NONE;
+    /// The registers that wait for the vertical pulse.
+    const LATCH: Option<Latch> = None;
+    /// Sets of sub-addresses that make up one value, and so must reach the chip in one frame.
+    const TOGETHER: &'static [&'static [u16]] = &[];
+    /// The sub-address and mask of bits that the datasheet says must be 0.
+    const TEST_MODE: &'static [(u16, u8)] = &[];
+    /// Whether the chip holds [`DEFAULT`](Self::DEFAULT) at power-on, rather than junk.
+    const POWERS_ON_AT_DEFAULT: bool = true;
+    /// Every field, in the order of the chip's table. Firmware that does not use it does not link it.
+    const FIELDS: &'static [Field];
+    /// Every field at its default.
+    const DEFAULT: Self;
+
+    /// The register image, indexed by sub-address. A register that the chip lacks reads 0.
+    fn as_bytes(&self) -> &[u8];
+
+    /// The reverse of [`as_bytes`](Self::as_bytes).
+    ///
+    /// # Errors
+    ///
+    /// The length is wrong, or a bit outside the fields is set.
+    fn from_bytes(bytes: &[u8]) -> Result<Self, ImageError>;
+
+    /// Writes the part of `byte` that lies in fields to one register, if the chip has it.
+    #[doc(hidden)]
+    fn __store(&mut self, register: usize, byte: u8);
+
+    /// The registers in which two images differ, a bit for each.
+    ///
+    /// The macro spells this out with no loop, so that the compiler can drop the comparisons of
+    /// registers that an update never touches.
+    #[doc(hidden)]
+    fn __differences(&self, other: &Self) -> u32;
+
+    /// Takes one bus write (sub-address byte, then data) as the chip would.
+    ///
+    /// Bits that have no field are dropped, test-mode bits among them.
+    ///
+    /// # Errors
+    ///
+    /// The datasheet does not say what the write does. Nothing changes.
+    fn apply(&mut self, write: &[u8]) -> Result<(), WriteError> {
+        let (&sub_address, data) = write.split_first().ok_or(WriteError::Empty)?;
+        let mut pointer = Pointer::<Self>::new(sub_address)?;
+        let mut next = *self;
+        for &byte in data {
+            if let Some(register) = pointer.advance()? {
+                next.__store(register, byte);
+            }
+        }
+        *self = next;
+        Ok(())
+    }
+
+    /// Whether `name` is this chip's name or one of its aliases, in any letter case.
+    fn is_named(name: &str) -> bool {
+        let mut names = Self::ALIASES.iter().chain([&Self::NAME]);
+        names.any(|known| known.eq_ignore_ascii_case(name))
+    }
+
+    /// Looks a field up by name, in any letter case.
+    ///
+    /// # Errors
+    ///
+    /// The chip has no such field.
+    fn field(name: &str) -> Result<&'static Field, FieldError> {
+        Field::find(Self::FIELDS, name).ok_or(FieldError::Unknown)
+    }
+
+    /// Reads a field by name.
+    ///
+    /// # Errors
+    ///
+    /// The chip has no such field.
+    fn get(&self, name: &str) -> Result<Value, FieldError> {
+        Ok(self.read(Self::field(name)?))
+    }
+
+    /// Sets a field by name, to a number as [`Value::number`] gives it.
+    ///
+    /// # Errors
+    ///
+    /// The chip has no such field, or the number does not fit. Nothing changes.
+    fn set(&mut self, name: &str, number: u16) -> Result<(), FieldError> {
+        self.write(Self::field(name)?, number)
+    }
+
+    /// Reads every field, in the order of [`FIELDS`](Self::FIELDS).
+    fn values(&self) -> impl Iterator<Item = Value> {
+        Self::FIELDS.iter().map(|field| self.read(field))
+    }
+}

@@ -1,0 +1,120 @@
+//! The part of `register_map!` that deals with the types of fields.
+
+/// The type that converts a field of the given type.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __codec {
+    (bool) => { $crate::__private::Switch<false> };
+    (bool active_low) => { $crate::__private::Switch<true> };
+    (u1) => { $crate::__private::Narrow<1> };
+    (u2) => { $crate::__private::Narrow<2> };
+    (u3) => { $crate::__private::Narrow<3> };
+    (u4) => { $crate::__private::Narrow<4> };
+    (u5) => { $crate::__private::Narrow<5> };
+    (u6) => { $crate::__private::Narrow<6> };
+    (u7) => { $crate::__private::Narrow<7> };
+    (u8) => { $crate::__private::Byte };
+    ($named:ident) => { $named };
+}
+
+/// An `enum` or `flags` from a chip's table, which is its own codec.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __named {
+    (enum $(#[$meta:meta])* $name:ident {
+        $($(#[$doc:meta])* $variant:ident = $code:literal $(| $alias:literal)*),+ $(,)?
+    }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum $name {
+            $($(#[$doc])* $variant = $code),+
+        }
+
+        impl $name {
+            const __TYPE: $crate::__private::Type = $crate::__private::paste! {
+                $crate::__private::Type::named($crate::Kind::Choice, &[
+                    $($crate::Choice::__new(stringify!([<$variant:snake>]), $code, &[$($alias),*])),+
+                ])
+            };
+
+            #[deny(unreachable_patterns)]
+            #[allow(clippy::manual_range_patterns)]
+            const fn __decode(code: u8) -> Self {
+                match code {
+                    $($code $(| $alias)* => Self::$variant,)+
+                    // Never taken: the table's check makes sure that every code has a variant.
+                    _ => const { [$(Self::$variant),+][0] },
+                }
+            }
+
+            const fn __encode(self) -> u8 {
+                self as u8
+            }
+        }
+
+        $crate::__defmt!($name);
+    };
+
+    (flags $(#[$meta:meta])* $name:ident { $($(#[$($doc:tt)*])* $flag:ident = $bit:literal),+ $(,)? }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+        pub struct $name(u8);
+
+        $crate::__private::bitflags::bitflags! {
+            impl $name: u8 {
+                $($(#[$($doc)*])* const $flag = $bit;)+
+            }
+        }
+
+        impl $name {
+            const __TYPE: $crate::__private::Type = $crate::__private::paste! {
+                $crate::__private::Type::named($crate::Kind::Flags, &[
+                    $($crate::Choice::__new(stringify!([<$flag:lower>]), $bit, &[])),+
+                ])
+            };
+
+            const fn __decode(code: u8) -> Self {
+                Self(code)
+            }
+
+            const fn __encode(self) -> u8 {
+                self.0
+            }
+        }
+
+        impl ::core::fmt::Debug for $name {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                f.write_str(concat!(stringify!($name), "("))?;
+                $crate::__private::bitflags::parser::to_writer(self, &mut *f)?;
+                f.write_str(")")
+            }
+        }
+
+        $crate::__defmt!($name);
+    };
+}
+
+/// `defmt::Format` by way of `Debug`. The `cfg` is outside the macro so that it tests this
+/// crate's feature, and not that of the crate with the table.
+#[cfg(feature = "defmt")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __defmt {
+    ($name:ident) => {
+        impl $crate::__private::defmt::Format for $name {
+            fn format(&self, f: $crate::__private::defmt::Formatter<'_>) {
+                $crate::__private::defmt::Format::format(
+                    &$crate::__private::defmt::Debug2Format(self),
+                    f,
+                );
+            }
+        }
+    };
+}
+
+#[cfg(not(feature = "defmt"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __defmt {
+    ($name:ident) => {};
+}

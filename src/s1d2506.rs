@@ -1,0 +1,107 @@
+//! Samsung S1D2506A01 monitor preamplifier.
+//!
+//! The 7-bit address is **0x6E**. The datasheet prints it as DCh, with the write bit.
+//! The clock limit is 200 kHz. SDA must stay put for 0.3 µs after SCL falls, which some I²C
+//! controllers do only when told to.
+//!
+//! # Doubts about the datasheet
+//!
+//! - It describes no bursts, so each register gets a write of its own.
+//! - It gives 1.12 Vpp for `contrast` at 80h. Its gain and step size both make that 2.12 Vpp,
+//!   which we use.
+//! - It prints the cut-off currents in mA and their offsets in µA. We take all as µA.
+//! - Its `osd_contrast` output is lower at FFh than at 80h, so we give no typical output for it.
+
+use crate::register_map;
+
+register_map! {
+    /// The registers of an S1D2506. The default is the datasheet's initial values.
+    pub struct Settings {
+        /// Gain of all three channels. Higher makes white brighter.
+        0x00 [7:0] contrast: u8 = 0x80,
+        /// Black level of all three channels. Higher lifts the shadows.
+        0x01 [7:0] brightness: u8 = 0x40,
+        /// Gain of red alone. Higher makes white redder.
+        0x02 [7:0] sub_contrast_r: u8 = 0x80,
+        /// Gain of green alone. Higher makes white greener.
+        0x03 [7:0] sub_contrast_g: u8 = 0x80,
+        /// Gain of blue alone. Higher makes white bluer.
+        0x04 [7:0] sub_contrast_b: u8 = 0x80,
+        /// How bright the on-screen display is.
+        0x05 [7:0] osd_contrast: u8 = 0x80,
+        /// A current on all three cut-off pins, which shifts black without tinting it.
+        0x06 [7:0] cutoff_brightness: u8 = 0x80,
+        /// Black level of red alone, which tints the shadows.
+        0x07 [7:0] cutoff_r: u8 = 0x80,
+        /// Black level of green alone, which tints the shadows.
+        0x08 [7:0] cutoff_g: u8 = 0x80,
+        /// Black level of blue alone, which tints the shadows.
+        0x09 [7:0] cutoff_b: u8 = 0x80,
+        /// Whether the picture shows, dimmed, through the on-screen display's two raster colours.
+        0x0A [6]   half_tone: bool = 0,
+        /// The second on-screen display colour that [`half_tone`](Self::half_tone) acts on.
+        0x0A [5:3] raster2: Color = 0b000,
+        /// The first on-screen display colour that [`half_tone`](Self::half_tone) acts on.
+        0x0A [2:0] raster1: Color = 0b000,
+        /// Fixed currents that shift all three cut-offs, in [`CutoffMode::External`] only.
+        0x0B [5:3] cutoff_offset: CutoffOffset = 0b000,
+        /// Where the cut-offs act. It must match the board.
+        0x0B [2]   cutoff_mode: CutoffMode = 0,
+        /// Which level on the blanking pin hides the picture. The wrong one hides all but retrace.
+        0x0B [1]   blanking_polarity: Polarity = 0,
+        /// Whether the whole picture is blanked.
+        0x0B [0]   soft_blanking: bool = 0,
+    }
+
+    impl RegisterMap {
+        const NAME: &str = "s1d2506";
+        const ADDRESS: u8 = 0x6E;
+        const MAX_SCL_HZ: u32 = 200_000;
+    }
+
+    /// A colour of the on-screen display.
+    pub enum Color {
+        /// No gun.
+        Black = 0b000,
+        /// Blue alone.
+        Blue = 0b001,
+        /// Green alone.
+        Green = 0b010,
+        /// Green and blue.
+        Cyan = 0b011,
+        /// Red alone.
+        Red = 0b100,
+        /// Red and blue.
+        Magenta = 0b101,
+        /// Red and green.
+        Yellow = 0b110,
+        /// All three guns.
+        White = 0b111,
+    }
+
+    /// Currents that add up to the cut-off offset.
+    pub flags CutoffOffset {
+        /// 80 µA.
+        UA_80 = 0b001,
+        /// 160 µA.
+        UA_160 = 0b010,
+        /// 320 µA.
+        UA_320 = 0b100,
+    }
+
+    /// Where the cut-offs act.
+    pub enum CutoffMode {
+        /// As a voltage on the video outputs, for a DC-coupled output stage.
+        Internal = 0,
+        /// As a current on the cut-off pins, for an AC-coupled output stage.
+        External = 1,
+    }
+
+    /// The polarity of the blanking pulse.
+    pub enum Polarity {
+        /// Low blanks.
+        Negative = 0,
+        /// High blanks.
+        Positive = 1,
+    }
+}

@@ -1,0 +1,63 @@
+//! What a simulated chip has to say.
+
+use core::error::Error;
+use core::fmt::{self, Display, Formatter};
+
+use embedded_hal::i2c::{self, ErrorKind, NoAcknowledgeSource};
+
+use crate::WriteError;
+
+/// The simulated bus's error: a byte was not acknowledged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Nack(pub(super) NoAcknowledgeSource);
+
+impl i2c::Error for Nack {
+    fn kind(&self) -> ErrorKind {
+        ErrorKind::NoAcknowledge(self.0)
+    }
+}
+
+impl Display for Nack {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.0 {
+            NoAcknowledgeSource::Address => "the address was not acknowledged",
+            _ => "a byte was not acknowledged",
+        })
+    }
+}
+
+impl Error for Nack {}
+
+crate::__defmt!(Nack);
+
+/// Something on the bus that the datasheet forbids or leaves undefined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Violation {
+    /// A write that [`apply`](crate::RegisterMap::apply) would refuse.
+    Undefined(WriteError),
+    /// Test-mode bits were written as 1.
+    TestMode {
+        /// Their register.
+        sub_address: u16,
+        /// Those bits.
+        bits: u8,
+    },
+    /// The chip was asked to be read.
+    Read,
+}
+
+impl Display for Violation {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Undefined(error) => error.fmt(f),
+            Self::TestMode { sub_address, bits } => {
+                write!(f, "test-mode bits {bits:#04x} of register {sub_address:#04x} must be 0")
+            }
+            Self::Read => f.write_str("the chip cannot be read"),
+        }
+    }
+}
+
+impl Error for Violation {}
