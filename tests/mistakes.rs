@@ -1,0 +1,55 @@
+//! A mistake in a chip's table fails the build with a message that names it.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+/// The rows, the rules, the types, and the message.
+#[rustfmt::skip]
+const MISTAKES: &[[&str; 4]] = &[
+    ["0 [7:0] a: u8 = 0, 0 [7] b: bool = 0", "", "", "field `a` overlaps field `b`"],
+    ["0 [3:0] c: u4 = 16", "", "", "field `c` has a default that does not fit"],
+    ["0 [7:0] d: u8 = 256", "", "", "field `d` has a default that does not fit"],
+    ["0 [3:0] e: u8 = 0", "", "", "field `e` has a type that is not as wide as its bits"],
+    ["0 [0:3] f: u4 = 0", "", "", "field `f` needs its bits as [high:low]"],
+    ["0 [8:1] g: u8 = 0", "", "", "field `g` needs its bits as [high:low]"],
+    ["32 [7:0] h: u8 = 0", "", "", "field `h` is beyond the 32 registers"],
+    ["16 [7:0] i: u8 = 0", "const BURST: Burst = Burst::increment_with(16);", "", "field `i` has a sub-address that clashes"],
+    ["0 [1:0] j: E = 0", "", "pub enum E { A = 0, B = 3 }", "field `j` needs exactly one choice for each code"],
+    ["0 [1:0] k: F = 0", "", "pub flags F { A = 3 }", "field `k` needs exactly one flag for each bit"],
+    ["0 [7:0] l: u8 = 0", "const TEST_MODE: &[(u16, u8)] = &[(0, 1)];", "", "field `l` overlaps TEST_MODE"],
+    ["0 [7:0] m: u8 = 0", "const LATCH: Option<Latch> = Some(Latch::new(0..=1));", "", "LATCH names a register that has no field"],
+    ["0 [7:0] n: u8 = 0", "const LATCH: Option<Latch> = Some(Latch::new(0..=0).while_on(\"n\"));", "", "LATCH names `n`, which is not a bool"],
+    ["0 [7:0] o: u8 = 0", "const TOGETHER: &[&[u16]] = &[&[0, 1]];", "", "TOGETHER names a register that has no field"],
+    ["0 [7:0] p: u8 = 0", "const ADDRESS: u8 = 0x88;", "", "ADDRESS must be the 7-bit address"],
+];
+
+#[test]
+fn each_mistake_is_named() {
+    let mut source = String::from("use crt_preamp::u4; pub const TOO_WIDE: u4 = u4::new(16);\n");
+    for (n, [rows, rules, types, _]) in MISTAKES.iter().enumerate() {
+        let address = if rules.contains("ADDRESS") { "" } else { "const ADDRESS: u8 = 1;" };
+        source += &format!(
+            "mod m{n} {{ use crt_preamp::*; register_map! {{ struct S {{ {rows} }} impl RegisterMap {{
+                const NAME: &str = \"s\"; const MAX_SCL_HZ: u32 = 1; {address} {rules} }} {types} }} }}\n"
+        );
+    }
+    let library = env!("CARGO_MANIFEST_DIR");
+    let project = Path::new(env!("CARGO_TARGET_TMPDIR")).join("mistakes");
+    let manifest = format!(
+        "package = {{ name = 'mistakes', edition = '2024' }}\nlib.path = 'lib.rs'\nworkspace = {{}}
+         dependencies.crt-preamp.path = {library:?}"
+    );
+    fs::create_dir_all(&project).unwrap();
+    fs::write(project.join("Cargo.toml"), manifest).unwrap();
+    fs::write(project.join("lib.rs"), source).unwrap();
+    fs::copy(Path::new(library).join("Cargo.lock"), project.join("Cargo.lock")).unwrap();
+
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["check", "--offline", "--message-format=short", "--target-dir=target"]);
+    let errors = String::from_utf8(cargo.current_dir(project).output().unwrap().stderr).unwrap();
+    for [.., message] in MISTAKES {
+        assert!(errors.contains(message), "no {message:?} in:\n{errors}");
+    }
+    assert!(errors.contains("TOO_WIDE"), "{errors}");
+}

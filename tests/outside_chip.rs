@@ -1,0 +1,53 @@
+//! A chip that the crate has never heard of, with a gap in its bursts and all 32 sub-addresses.
+
+mod common;
+
+use common::*;
+use crt_preamp::{Burst, Driver, Latch, RegisterMap, register_map, sim, u1, u3, u5};
+
+register_map! {
+    struct Settings {
+        0x00 [7:0] gain: u8 = 0x80,
+        0x01 [7:5] peaking: u3 = 5,
+        0x01 [4:0] black: u5 = 0,
+        0x03 [7] mute: bool active_low = 1,
+        0x03 [6] filter: Filter = 1,
+        0x03 [1:0] lamps: Lamps = 0b10,
+        0x1E [7:0] fine: u8 = 0,
+        0x1F [0] coarse: u1 = 0,
+    }
+
+    impl RegisterMap {
+        const NAME: &str = "outsider";
+        const ADDRESS: u8 = 0x21;
+        const MAX_SCL_HZ: u32 = 1_000_000;
+        const BURST: Burst = Burst::increment_with(0x40).repeat_with(0x80);
+        const LATCH: Option<Latch> = Some(Latch::new(0x1E..=0x1F));
+    }
+
+    pub enum Filter { Off = 0, LowPass = 1 }
+    pub flags Lamps { POWER = 0b01, STANDBY = 0b10 }
+}
+
+#[test]
+fn it_gets_the_driver_and_the_simulator() {
+    let chip = logged_chip::<Settings>();
+    let mut amp = Driver::<Settings, _>::new(&chip);
+    amp.init().unwrap();
+    assert_eq!(take_writes(), [&[0x40, 0x80, 0xA0][..], &[0x03, 0xC2], &[0x5E, 0, 0]]);
+
+    amp.update(|s| *s = s.with_mute(true).with_coarse(u1::new(1))).unwrap();
+    assert_eq!(take_writes(), [[0x03, 0x42], [0x1F, 0x01]]);
+    assert_eq!((chip.in_effect().mute(), chip.in_effect().coarse()), (true, u1::new(0)));
+    chip.vp_edge();
+    assert_eq!((chip.in_effect(), chip.take_violation()), (*amp.settings(), None));
+}
+
+#[test]
+fn it_gets_fields_by_name_and_apply() {
+    let mut settings = Settings::DEFAULT;
+    assert_eq!(settings.get("filter").unwrap().to_string(), r#""low_pass""#);
+    assert_eq!(settings.get("lamps").unwrap().to_string(), r#"["standby"]"#);
+    settings.apply(&[0x80, 1, 2, 3]).unwrap();
+    assert_eq!(settings.gain(), 3);
+}
