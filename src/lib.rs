@@ -4,25 +4,33 @@
 #![deny(missing_docs, missing_debug_implementations)]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod channel;
+mod code;
 mod driver;
 mod map;
 mod plan;
+mod window;
 
 pub mod an5394;
 pub mod m52743b;
 pub mod m61311;
+pub mod picture;
 pub mod s1d2506;
 pub mod sim;
+pub mod typical;
 
 #[doc(no_inline)]
 pub use arbitrary_int::{u1, u2, u3, u4, u5, u6, u7};
+pub use channel::Channel;
 pub use driver::Driver;
+pub use driver::stream::StreamError;
 pub use map::RegisterMap;
 pub use map::burst::Burst;
 pub use map::error::{FieldError, ImageError, WriteError};
 pub use map::field::{Choice, Field, Kind};
 pub use map::latch::Latch;
 pub use map::value::Value;
+pub use window::{Progress, Window, WindowError};
 
 /// The driver for a Mitsubishi [M61311](m61311).
 pub type M61311<I2C> = Driver<m61311::Settings, I2C>;

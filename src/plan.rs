@@ -8,7 +8,7 @@ pub(crate) const BYTE_PERIODS: u32 = 9;
 /// Clock periods for a start, an address byte and a stop.
 pub(crate) const ADDRESS_PERIODS: u32 = BYTE_PERIODS + 2;
 /// Clock periods that a write takes on top of its data: those and the sub-address.
-pub(crate) const WRITE_PERIODS: u32 = ADDRESS_PERIODS + BYTE_PERIODS;
+const WRITE_PERIODS: u32 = ADDRESS_PERIODS + BYTE_PERIODS;
 
 /// The bytes of one write: a sub-address, then data.
 pub(crate) type Frame = heapless::Vec<u8, { 1 + MAX_REGISTERS }>;
@@ -62,6 +62,21 @@ impl Plan {
         }
         _ = frame.push(settings.byte(register));
         S::BURST.increment.is_none() || !self.is_worth_going_on::<S>(register + 1)
+    }
+
+    /// How many writes the plan makes, and their clock periods in all.
+    pub(crate) fn cost<S: RegisterMap>(&self) -> (u32, u32) {
+        let (mut writes, mut periods) = (0, 0);
+        let mut frame = Frame::new();
+        let end = MAX_REGISTERS - self.wanted.leading_zeros() as usize;
+        for register in self.wanted.trailing_zeros() as usize..end {
+            if self.step(&mut frame, &S::DEFAULT, register) {
+                writes += 1;
+                periods += ADDRESS_PERIODS + BYTE_PERIODS * frame.len() as u32;
+                frame.clear();
+            }
+        }
+        (writes, periods)
     }
 
     fn is_worth_going_on<S: RegisterMap>(&self, next: usize) -> bool {

@@ -3,13 +3,13 @@
 mod common;
 
 use common::*;
-use crt_preamp::{Driver, RegisterMap, S1D2506, s1d2506};
+use crt_preamp::{Driver, RegisterMap, S1D2506, Window, s1d2506};
 use proptest::prelude::*;
 
 for_each_chip!(blocking_and_async_send_the_same_bytes);
 
 fn blocking_and_async_send_the_same_bytes<S: RegisterMap>() {
-    for_all(prop::collection::vec((edits::<S>(8), 0..3, 0..150_usize), 1..12), |steps| {
+    for_all(prop::collection::vec((edits::<S>(8), 0..8, 0..150_usize), 1..12), |steps| {
         let (blocking_chip, async_chip) = (logged_chip::<S>(), logged_chip::<S>());
         let mut blocking = Driver::<S, _>::new(&blocking_chip);
         let mut asynch = Driver::<S, _>::new(&async_chip);
@@ -29,6 +29,9 @@ fn blocking_and_async_send_the_same_bytes<S: RegisterMap>() {
             match call {
                 0 => both!(init, init_async),
                 1 => both!(update, update_async, |s| *s = S::DEFAULT),
+                2 => both!(flush_latched, flush_latched_async),
+                3 => both!(stream, stream_async, |s, n| s.set("contrast", n).unwrap(), &[3, 2, 1]),
+                4..7 => both!(flush_within, flush_within_async, Window::new(100_000, 600)),
                 _ => both!(flush, flush_async),
             }
             assert_eq!(blocking.is_pending(), asynch.is_pending());

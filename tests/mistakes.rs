@@ -21,6 +21,7 @@ const MISTAKES: &[[&str; 4]] = &[
     ["0 [7:0] m: u8 = 0", "const LATCH: Option<Latch> = Some(Latch::new(0..=1));", "", "LATCH names a register that has no field"],
     ["0 [7:0] n: u8 = 0", "const LATCH: Option<Latch> = Some(Latch::new(0..=0).while_on(\"n\"));", "", "LATCH names `n`, which is not a bool"],
     ["0 [7:0] o: u8 = 0", "const TOGETHER: &[&[u16]] = &[&[0, 1]];", "", "TOGETHER names a register that has no field"],
+    ["0 [7:0] q: u8 = 0, 1 [7:0] r: u8 = 0", "const TOGETHER: &[&[u16]] = &[&[0, 1]]; const LATCH: Option<Latch> = Some(Latch::new(0..=0));", "", "TOGETHER joins a latched register"],
     ["0 [7:0] p: u8 = 0", "const ADDRESS: u8 = 0x88;", "", "ADDRESS must be the 7-bit address"],
 ];
 

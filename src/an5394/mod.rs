@@ -17,6 +17,10 @@
 //! - It prints the pattern of bit 1 of 19h again for bit 0, and seems to swap the descriptions of
 //!   the halves of 12h. We go by the byte-format table.
 
+mod cutoff;
+
+pub use cutoff::Cutoff;
+
 use crate::{Burst, Latch, register_map, u2, u4, u6, u7};
 
 register_map! {
@@ -38,6 +42,7 @@ register_map! {
         /// Gain of blue alone. Higher makes white bluer.
         0x06 [7:0] drive_b: u8 = 0x80,
         /// Fine part of red's black level. Higher makes the shadows redder.
+        /// [`cutoff`](Self::cutoff) has both parts as one.
         0x07 [7:0] cutoff_r: u8 = 0x00,
         /// Fine part of green's black level. Higher makes the shadows greener.
         0x08 [7:0] cutoff_g: u8 = 0x00,

@@ -3,9 +3,9 @@
 use embedded_hal_async::i2c::I2c;
 
 use super::Driver;
-use crate::RegisterMap;
 use crate::map::image::{Image, below};
 use crate::plan::{Frame, Plan};
+use crate::{Progress, RegisterMap, StreamError, Window, WindowError};
 
 /// These send the same bytes as their blocking twins. Any of their futures may be dropped: what
 /// it had not finished sending stays pending. One that was never polled has done nothing.
@@ -26,6 +26,33 @@ impl<S: RegisterMap, I2C: I2c> Driver<S, I2C> {
     /// Like [`flush`](Self::flush).
     pub async fn flush_async(&mut self) -> Result<(), I2C::Error> {
         self.send_async(Plan::new(self.pending)).await
+    }
+
+    /// Like [`flush_within`](Self::flush_within).
+    pub async fn flush_within_async(
+        &mut self,
+        window: Window,
+    ) -> Result<Progress, WindowError<I2C::Error>> {
+        let (plan, turn) = window.plan::<S, _>(self.pending, self.turn)?;
+        self.send_async(plan).await.map_err(WindowError::Bus)?;
+        self.turn = turn;
+        Ok(self.progress())
+    }
+
+    /// Like [`flush_latched`](Self::flush_latched).
+    pub async fn flush_latched_async(&mut self) -> Result<(), I2C::Error> {
+        self.send_async(self.latched_plan()).await
+    }
+
+    /// Like [`stream`](Self::stream).
+    pub async fn stream_async<T: Copy>(
+        &mut self,
+        set: fn(&mut S, T),
+        values: &[T],
+    ) -> Result<(), StreamError<I2C::Error>> {
+        let Some((frame, register)) = self.stage_stream(set, values)? else { return Ok(()) };
+        let outcome = self.i2c.write(S::ADDRESS, &frame).await;
+        self.finish_stream(register, outcome)
     }
 
     async fn send_async(&mut self, plan: Plan) -> Result<(), I2C::Error> {

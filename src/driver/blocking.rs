@@ -3,9 +3,9 @@
 use embedded_hal::i2c::I2c;
 
 use super::Driver;
-use crate::RegisterMap;
 use crate::map::image::Image;
 use crate::plan::{Frame, Plan};
+use crate::{Progress, RegisterMap, StreamError, Window, WindowError};
 
 impl<S: RegisterMap, I2C: I2c> Driver<S, I2C> {
     /// Sends every register.
@@ -35,6 +35,65 @@ impl<S: RegisterMap, I2C: I2c> Driver<S, I2C> {
     /// The bus's error. Everything is then pending.
     pub fn flush(&mut self) -> Result<(), I2C::Error> {
         self.send(Plan::new(self.pending))
+    }
+
+    /// Sends as much as fits in `window`, which starts now.
+    ///
+    /// - If all that is pending fits, it is all sent, in the least time.
+    /// - If not, registers take turns from call to call, so a busy one starves no other.
+    /// - Registers that make up one value, such as an AN5394 cut-off and its range, share a window.
+    ///
+    /// # Errors
+    ///
+    /// The bus's error, after which everything is pending. Or the window's clock does not suit the
+    /// chip, or it is too short for some pending value, and then nothing is sent or lost.
+    pub fn flush_within(&mut self, window: Window) -> Result<Progress, WindowError<I2C::Error>> {
+        let (plan, turn) = window.plan::<S, _>(self.pending, self.turn)?;
+        self.send(plan).map_err(WindowError::Bus)?;
+        self.turn = turn;
+        Ok(self.progress())
+    }
+
+    /// Sends just those pending registers that the chip will hold back until its next VP edge.
+    /// They can go during the picture, which leaves the blanking interval to the rest.
+    ///
+    /// It sends nothing if the chip has no [latch](crate::Latch), if the latch is off, or while the
+    /// register with its switch is itself pending.
+    ///
+    /// # Errors
+    ///
+    /// The bus's error. Everything is then pending.
+    pub fn flush_latched(&mut self) -> Result<(), I2C::Error> {
+        self.send(self.latched_plan())
+    }
+
+    /// Sends up to 256 values of one field in one write, a byte each. The last becomes the setting.
+    ///
+    /// `set` is the field's setter. Fields that share its register go out as they are staged, and
+    /// other registers stay pending. Of the built-in chips only the AN5394 can do this. A latched
+    /// register shows only the value that it has at each VP edge.
+    ///
+    /// ```
+    /// # use crt_preamp::{An5394, an5394::Settings, sim};
+    /// # let chip = sim::Chip::<Settings>::new();
+    /// # let mut amp = An5394::new(&chip);
+    /// amp.stream(Settings::set_drive_r, &[0x70, 0x60, 0x50])?; // writes 84 70 60 50
+    /// assert_eq!(amp.settings().drive_r(), 0x50);
+    /// # Ok::<(), crt_preamp::StreamError<sim::Nack>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The bus's error, after which the last value is kept and everything is pending. With any
+    /// other error nothing is sent and nothing changes.
+    pub fn stream<T: Copy>(
+        &mut self,
+        set: fn(&mut S, T),
+        values: &[T],
+    ) -> Result<(), StreamError<I2C::Error>> {
+        let Some((frame, register)) = self.stage_stream(set, values)? else { return Ok(()) };
+        let outcome = self.i2c.write(S::ADDRESS, &frame);
+        self.finish_stream(register, outcome)
     }
 
     fn send(&mut self, plan: Plan) -> Result<(), I2C::Error> {

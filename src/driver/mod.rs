@@ -3,9 +3,12 @@
 #[cfg(feature = "async")]
 mod asynch;
 mod blocking;
+pub(crate) mod stream;
 
-use crate::RegisterMap;
 use crate::map::image::{Image, Registers};
+use crate::map::latch::latched;
+use crate::plan::Plan;
+use crate::{Progress, RegisterMap};
 
 /// A write-only chip on a bus, and the settings that it should hold.
 ///
@@ -76,5 +79,14 @@ impl<S: RegisterMap, I2C> Driver<S, I2C> {
     /// Gives the bus back. What is pending is not sent.
     pub fn release(self) -> I2C {
         self.i2c
+    }
+
+    fn progress(&self) -> Progress {
+        if self.is_pending() { Progress::Pending } else { Progress::Done }
+    }
+
+    /// The plan for just those pending registers that the chip is sure to latch.
+    fn latched_plan(&self) -> Plan {
+        Plan::new(self.pending).without(!latched(&self.settings, self.pending))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::RegisterMap;
 use super::field::{Field, Kind};
-use super::image::{Image, MAX_REGISTERS, only};
+use super::image::{Image, MAX_REGISTERS, set_of};
 
 /// Fails the build if `S` has a mistake in its table.
 pub const fn check<S: RegisterMap>() {
@@ -80,13 +80,17 @@ const fn check_rules<S: RegisterMap>() {
     }
     let mut groups = S::TOGETHER;
     while let [group, rest @ ..] = groups {
-        let mut group = *group;
-        while let [sub_address, others @ ..] = group {
+        let members = set_of(group);
+        assert!(
+            (members & S::PRESENT).count_ones() as usize == group.len(),
+            "TOGETHER names a register that has no field, or one register twice"
+        );
+        if let Some(latch) = S::LATCH {
+            let held = members & latch.registers;
             assert!(
-                S::PRESENT & only(*sub_address as usize) != 0,
-                "TOGETHER names a register that has no field"
+                held == 0 || held == members,
+                "TOGETHER joins a latched register to one that is not"
             );
-            group = others;
         }
         groups = rest;
     }

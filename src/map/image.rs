@@ -20,6 +20,16 @@ pub(crate) const fn below(end: usize) -> Registers {
     only(end).wrapping_sub(1)
 }
 
+/// The set of the registers at these sub-addresses.
+pub(crate) const fn set_of(mut sub_addresses: &[u16]) -> Registers {
+    let mut set = 0;
+    while let [sub_address, rest @ ..] = sub_addresses {
+        set |= only(*sub_address as usize);
+        sub_addresses = rest;
+    }
+    set
+}
+
 /// What the rest of the crate knows about any chip's image.
 pub(crate) trait Image: RegisterMap {
     /// One more than the highest sub-address.

@@ -1,0 +1,64 @@
+//! A channel's cut-off range and fine part as one level.
+
+use super::Settings;
+use crate::{Channel, u2};
+
+/// Neighbouring ranges overlap by 30 of the fine part's 255 steps.
+const STEPS_PER_RANGE: u16 = 225;
+const TOP_RANGE: u16 = 3;
+
+/// A channel's black level from 0 to 930: 225 × its range + its fine part.
+///
+/// The scale rises throughout if the ranges overlap as we read the datasheet. On a real part,
+/// expect a small jump where the range changes, at 225, 450 and 675.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Cutoff(pub(crate) u16);
+
+impl Cutoff {
+    /// The highest level, 930.
+    pub const MAX: Self = Self(STEPS_PER_RANGE * TOP_RANGE + u8::MAX as u16);
+
+    /// The level, or `None` if it is above 930.
+    pub const fn new(level: u16) -> Option<Self> {
+        if level <= Self::MAX.0 { Some(Self(level)) } else { None }
+    }
+
+    /// The level as a number.
+    pub const fn value(self) -> u16 {
+        self.0
+    }
+}
+
+impl Settings {
+    /// A channel's black level, over both its range and its fine part.
+    pub const fn cutoff(&self, channel: Channel) -> Cutoff {
+        let (range, fine) = match channel {
+            Channel::Red => (self.cutoff_range_r(), self.cutoff_r()),
+            Channel::Green => (self.cutoff_range_g(), self.cutoff_g()),
+            Channel::Blue => (self.cutoff_range_b(), self.cutoff_b()),
+        };
+        Cutoff(STEPS_PER_RANGE * range.value() as u16 + fine as u16)
+    }
+
+    /// Sets [`cutoff`](Self::cutoff). A level that two ranges share goes in the higher.
+    pub const fn set_cutoff(&mut self, channel: Channel, level: Cutoff) {
+        *self = self.with_cutoff(channel, level);
+    }
+
+    /// A copy with another [`cutoff`](Self::cutoff).
+    #[must_use]
+    pub const fn with_cutoff(self, channel: Channel, level: Cutoff) -> Self {
+        let range = match level.0 / STEPS_PER_RANGE {
+            range @ ..TOP_RANGE => range,
+            _ => TOP_RANGE,
+        };
+        let fine = (level.0 - STEPS_PER_RANGE * range) as u8;
+        let range = u2::extract_u16(range, 0);
+        match channel {
+            Channel::Red => self.with_cutoff_range_r(range).with_cutoff_r(fine),
+            Channel::Green => self.with_cutoff_range_g(range).with_cutoff_g(fine),
+            Channel::Blue => self.with_cutoff_range_b(range).with_cutoff_b(fine),
+        }
+    }
+}

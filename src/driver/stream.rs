@@ -1,0 +1,94 @@
+//! A run of values for one register: the part that both shells share.
+
+use core::error::Error;
+use core::fmt::{self, Debug, Display, Formatter};
+
+use super::Driver;
+use crate::RegisterMap;
+use crate::map::image::{Image, Registers};
+
+/// Enough to sweep a whole byte.
+const MAX_VALUES: usize = 256;
+
+type Frame = heapless::Vec<u8, { 1 + MAX_VALUES }>;
+
+impl<S: RegisterMap, I2C> Driver<S, I2C> {
+    /// Stages the last value, and returns the write and its register, unless there are no values.
+    pub(super) fn stage_stream<T: Copy, E>(
+        &mut self,
+        set: fn(&mut S, T),
+        values: &[T],
+    ) -> Result<Option<(Frame, Registers)>, StreamError<E>> {
+        let flag = S::BURST.repeat.ok_or(StreamError::Unsupported)?;
+        let Some(&last) = values.last() else { return Ok(None) };
+        let with = |mut settings: S, value: T| {
+            set(&mut settings, value);
+            settings
+        };
+
+        // A setter cannot leave both an image and its complement as they were. That gives its
+        // register away, even if the field already holds every one of the values.
+        let images = [self.settings, self.settings.map(|_, byte| !byte)];
+        let touched_by = |value: T| {
+            images.iter().fold(0, |set, &image| set | with(image, value).__differences(&image))
+        };
+        let touched = values.iter().fold(0, |set, &value| set | touched_by(value));
+        if !touched.is_power_of_two() {
+            return Err(StreamError::NotOneRegister);
+        }
+
+        let register = touched.trailing_zeros() as usize;
+        let data = values.iter().map(|&value| with(self.settings, value).byte(register));
+        let mut frame = Frame::new();
+        for byte in [register as u8 | flag].into_iter().chain(data) {
+            frame.push(byte).map_err(|_| StreamError::TooLong { max: MAX_VALUES })?;
+        }
+
+        self.settings = with(self.settings, last);
+        // Pending even if unchanged: a write that is cut short leaves an earlier value behind.
+        self.pending |= touched;
+        Ok(Some((frame, touched)))
+    }
+
+    pub(super) fn finish_stream<E>(
+        &mut self,
+        register: Registers,
+        outcome: Result<(), E>,
+    ) -> Result<(), StreamError<E>> {
+        self.pending &= !register;
+        outcome.inspect_err(|_| self.invalidate()).map_err(StreamError::Bus)
+    }
+}
+
+/// Why [`stream`](Driver::stream) failed. Only with `Bus` was anything sent or changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum StreamError<E> {
+    /// The bus's own error.
+    Bus(E),
+    /// The chip cannot take several bytes for one register.
+    Unsupported,
+    /// The setter writes to several registers, or to none.
+    NotOneRegister,
+    /// There are too many values for one write.
+    TooLong {
+        /// The most that fit.
+        max: usize,
+    },
+}
+
+impl<E: Debug> Display for StreamError<E> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bus(error) => write!(f, "bus error: {error:?}"),
+            Self::Unsupported => f.write_str("the chip cannot take several bytes for one register"),
+            Self::NotOneRegister => {
+                f.write_str("a stream's setter must write to exactly one register")
+            }
+            Self::TooLong { max } => write!(f, "a stream holds at most {max} values"),
+        }
+    }
+}
+
+impl<E: Debug> Error for StreamError<E> {}

@@ -1,0 +1,144 @@
+//! Which pending registers to send in a stretch of bus time. Like the planner, it does no I/O.
+
+mod error;
+
+pub use error::WindowError;
+
+use crate::RegisterMap;
+use crate::map::image::{Image, Registers, only, set_of};
+use crate::plan::Plan;
+
+const MICROS_PER_SECOND: u32 = 1_000_000;
+
+/// A stretch of time in which writes do not show, such as a vertical blanking interval.
+///
+/// Give it to [`flush_within`](crate::Driver::flush_within) as each one begins.
+///
+/// ```
+/// use crt_preamp::Window;
+///
+/// // 1024×768 at 85 Hz has 39 blank lines from the start of its sync pulse.
+/// const BLANKING: Window = Window::from_video(400_000, 68_677, 39).with_write_overhead(20);
+/// assert_eq!(BLANKING.micros(), 567);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Window {
+    scl_hz: u32,
+    /// `None` for a line rate of 0, which is reported when the window is used.
+    micros: Option<u32>,
+    overhead_micros: u32,
+}
+
+impl Window {
+    /// A window `micros` long, on a bus whose clock really runs at `scl_hz`.
+    pub const fn new(scl_hz: u32, micros: u32) -> Self {
+        Self { scl_hz, micros: Some(micros), overhead_micros: 0 }
+    }
+
+    /// The `blank_lines` that follow the sync edge, at `line_hz` lines a second.
+    pub const fn from_video(scl_hz: u32, line_hz: u32, blank_lines: u32) -> Self {
+        let micros =
+            match (blank_lines as u64 * MICROS_PER_SECOND as u64).checked_div(line_hz as u64) {
+                Some(micros @ ..=0xffff_ffff) => Some(micros as u32),
+                Some(_) => Some(u32::MAX),
+                None => None,
+            };
+        Self { scl_hz, micros, overhead_micros: 0 }
+    }
+
+    /// Allows each write `micros` more than its bus time, for the software around it.
+    #[must_use]
+    pub const fn with_write_overhead(self, micros: u32) -> Self {
+        Self { overhead_micros: micros, ..self }
+    }
+
+    /// The window's length, rounded down.
+    pub const fn micros(&self) -> u32 {
+        match self.micros {
+            Some(micros) => micros,
+            None => 0,
+        }
+    }
+
+    /// Chooses what to send, and the register that has first claim on the window after.
+    ///
+    /// If not all fits, values are taken in rotation from `turn` until one does not.
+    pub(crate) fn plan<S: RegisterMap, E>(
+        &self,
+        pending: Registers,
+        turn: u8,
+    ) -> Result<(Plan, u8), WindowError<E>> {
+        let available = self.check::<S, E>()?;
+        let overhead_periods = self.overhead_micros.saturating_mul(self.scl_hz) / MICROS_PER_SECOND;
+        let everything = Plan::new(pending).with_overhead(overhead_periods);
+        let just = |registers: Registers| everything.without(pending & !registers);
+
+        let micros_for_everything = self.micros_for::<S>(everything);
+        if micros_for_everything <= available {
+            return Ok((everything, turn));
+        }
+
+        // Lone registers all take the same time, so the first stands for them all.
+        let sets = S::TOGETHER.iter().map(|group| set_of(group) & pending).chain([pending]);
+        let values = sets.map(|set| value_with::<S>(set.trailing_zeros() as usize, pending));
+        let longest =
+            values.fold(0, |longest, value| self.micros_for::<S>(just(value)).max(longest));
+        if longest > available {
+            let needed_micros = longest.min(micros_for_everything);
+            return Err(WindowError::TooShort { needed_micros, available_micros: available });
+        }
+
+        let mut chosen = 0;
+        let rotation = (turn.into()..S::LEN).chain(0..turn.into());
+        for register in rotation.filter(|&register| pending & only(register) != 0) {
+            let more = chosen | value_with::<S>(register, pending);
+            if self.micros_for::<S>(just(more)) > available {
+                return Ok((just(chosen), register as u8));
+            }
+            chosen = more;
+        }
+        Ok((just(chosen), turn))
+    }
+
+    fn check<S: RegisterMap, E>(&self) -> Result<u32, WindowError<E>> {
+        let max_hz = S::MAX_SCL_HZ;
+        match self.scl_hz {
+            0 => Err(WindowError::ZeroClock { max_hz }),
+            scl_hz if scl_hz > max_hz => Err(WindowError::ClockTooFast { scl_hz, max_hz }),
+            _ => self.micros.ok_or(WindowError::ZeroLineRate),
+        }
+    }
+
+    /// Rounded up. No plan reaches a thousand periods, so the product fits.
+    fn micros_for<S: RegisterMap>(&self, plan: Plan) -> u32 {
+        let (writes, periods) = plan.cost::<S>();
+        let on_the_bus = (periods * MICROS_PER_SECOND).div_ceil(self.scl_hz.max(1));
+        on_the_bus.saturating_add(self.overhead_micros.saturating_mul(writes))
+    }
+}
+
+/// `register` if it is pending, and the pending registers that must reach the chip with it.
+fn value_with<S: RegisterMap>(register: usize, pending: Registers) -> Registers {
+    let mut value = only(register) & pending;
+    // Groups chain through the registers that they share, so go on until nothing is added.
+    loop {
+        let groups = S::TOGETHER.iter().map(|group| set_of(group) & pending);
+        let grown =
+            groups.filter(|group| group & value != 0).fold(value, |value, group| value | group);
+        if grown == value {
+            return value;
+        }
+        value = grown;
+    }
+}
+
+/// How far [`flush_within`](crate::Driver::flush_within) got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub enum Progress {
+    /// Nothing is pending.
+    Done,
+    /// Something is left for the next window.
+    Pending,
+}
