@@ -12,6 +12,8 @@ mod plan;
 mod window;
 
 pub mod an5394;
+#[cfg(feature = "console")]
+pub mod console;
 pub mod m52743b;
 pub mod m61311;
 pub mod picture;

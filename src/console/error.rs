@@ -1,0 +1,100 @@
+//! Why the console refuses a line.
+
+use core::fmt::{self, Display, Formatter};
+use core::ops::RangeInclusive;
+
+use super::line::MAX_LINE;
+use crate::{Field, FieldError, Kind, RegisterMap};
+
+/// A refused line. It displays as one line of plain ASCII, with the cause and what is allowed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(Cause);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Cause {
+    TooLong,
+    NotText,
+    Usage(&'static str),
+    Unknown(heapless::String<32>),
+    Field(FieldError),
+    NotANumber(&'static Field),
+    /// `held` is the offending value, unless the user has just typed it.
+    PastLimit {
+        field: &'static Field,
+        allowed: RangeInclusive<u16>,
+        held: Option<u16>,
+    },
+    EmptyLimit(&'static Field),
+    OtherChip {
+        ours: &'static str,
+    },
+}
+
+/// Looks up a field, with an error that repeats the name in a form that is safe to print.
+pub(super) fn field<S: RegisterMap>(name: &str) -> Result<&'static Field, Error> {
+    S::field(name).map_err(|_| {
+        let mut shown = heapless::String::new();
+        for c in name.chars() {
+            // A name too long for the buffer is cut short.
+            _ = shown.push(if matches!(c, ' '..='~') { c } else { '?' });
+        }
+        Cause::Unknown(shown).into()
+    })
+}
+
+pub(super) fn numeric_field<S: RegisterMap>(name: &str) -> Result<&'static Field, Error> {
+    let field = field::<S>(name)?;
+    if field.kind() == Kind::Number { Ok(field) } else { Err(Cause::NotANumber(field).into()) }
+}
+
+impl From<Cause> for Error {
+    fn from(cause: Cause) -> Self {
+        Self(cause)
+    }
+}
+
+impl From<FieldError> for Error {
+    fn from(error: FieldError) -> Self {
+        Self(Cause::Field(error))
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Cause::TooLong => write!(f, "line too long: it may have up to {MAX_LINE} bytes"),
+            Cause::NotText => f.write_str("garbled line: it is not UTF-8 text"),
+            Cause::Usage(form) => write!(f, "not understood: expected {form}"),
+            Cause::Unknown(name) => {
+                write!(f, "unknown name '{name}': dump lists the fields, and help the commands")
+            }
+            Cause::Field(error) => error.fmt(f),
+            Cause::NotANumber(field) => write!(f, "not a number: {} takes {field}", field.name()),
+            Cause::PastLimit { field, allowed, held } => {
+                write!(
+                    f,
+                    "past the limit: {} takes {} to {}",
+                    field.name(),
+                    allowed.start(),
+                    allowed.end()
+                )?;
+                held.map_or(Ok(()), |held| write!(f, ", and would be {held}"))
+            }
+            Cause::EmptyLimit(field) => {
+                write!(f, "empty limit: {} needs LO <= HI, within {field}", field.name())
+            }
+            Cause::OtherChip { ours } => {
+                write!(f, "another chip's profile: ignored up to chip = \"{ours}\"")
+            }
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Error {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::Display2Format(self).format(f);
+    }
+}

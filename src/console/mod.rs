@@ -1,0 +1,158 @@
+//! Fields by name, as lines of text. It does no I/O, so it serves any port.
+//!
+//! ```
+//! use crt_preamp::console::{Console, LineBuffer};
+//! use crt_preamp::m61311::Settings;
+//!
+//! let mut settings = Settings::DEFAULT;
+//! let (mut console, mut buffer, mut screen) = (Console::new(), LineBuffer::new(), String::new());
+//!
+//! for &byte in b"contrast = 200\rcontrast += 99\r" {
+//!     let Some(line) = buffer.push(byte) else { continue };
+//!     screen += &match line.and_then(|line| console.run(line, &mut settings)) {
+//!         Ok(reply) => reply.to_string(),
+//!         Err(error) => format!("error: {error}\n"),
+//!     };
+//! }
+//! assert_eq!(screen, "contrast = 200\nerror: out of range: contrast takes 0 to 255\n");
+//! ```
+//!
+//! With a driver, run each line inside [`stage`](crate::Driver::stage). The commands are:
+//!
+//! ```text
+#![doc = include_str!("help.txt")]
+//! ```
+
+mod command;
+mod error;
+mod limits;
+mod line;
+mod reply;
+
+pub use error::Error;
+pub use limits::Limits;
+pub use line::LineBuffer;
+pub use reply::Reply;
+
+use crate::map::image::Image;
+use crate::{Field, FieldError, RegisterMap};
+use command::Command;
+use error::Cause;
+
+/// The line interpreter, and the limits that it holds the settings to.
+#[derive(Clone, Debug, Default)]
+pub struct Console<S: RegisterMap> {
+    limits: Limits<S>,
+    /// Another chip's profile is being pasted.
+    foreign: bool,
+}
+
+impl<S: RegisterMap> Console<S> {
+    /// A console with no limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The limits in force, to be saved beside the settings.
+    pub const fn limits(&self) -> &Limits<S> {
+        &self.limits
+    }
+
+    /// Carries out one line.
+    ///
+    /// A `chip` line that names another chip marks the start of that chip's profile. Assignments
+    /// are then refused, up to the first valid line that could not be part of it.
+    ///
+    /// # Errors
+    ///
+    /// The line is not understood, or a value is out of range or past a limit. Neither the
+    /// settings nor the limits change.
+    pub fn run(&mut self, line: &str, settings: &mut S) -> Result<Reply<S>, Error> {
+        let command = Command::parse(line)?;
+        if let Command::Chip(Some(name)) = command {
+            self.foreign = !S::is_named(name);
+        }
+        if self.foreign && command.is_in_profiles() {
+            return Err(Cause::OtherChip { ours: S::NAME }.into());
+        }
+        let reply = self.execute(command, settings)?;
+        self.foreign &= matches!(command, Command::Nothing);
+        Ok(reply)
+    }
+
+    /// Completes a [`Reply::Load`] with what was read from storage.
+    ///
+    /// The saved limits are added to those in force, so loading never lifts a limit.
+    ///
+    /// # Errors
+    ///
+    /// A saved value is past a limit of either kind. Nothing changes.
+    pub fn load(
+        &mut self,
+        settings: &mut S,
+        saved: S,
+        saved_limits: &Limits<S>,
+    ) -> Result<(), Error> {
+        self.limits.check(&saved)?;
+        saved_limits.check(&saved)?;
+        self.limits.narrow_to(saved_limits);
+        *settings = saved;
+        Ok(())
+    }
+
+    fn execute(&mut self, command: Command<'_>, settings: &mut S) -> Result<Reply<S>, Error> {
+        Ok(match command {
+            Command::Nothing => Reply::Nothing,
+            Command::Chip(_) => Reply::Chip,
+            Command::Get(name) => Reply::Value(settings.read(error::field::<S>(name)?)),
+            Command::Set(name, text) => {
+                let field = error::field::<S>(name)?;
+                self.set(settings, field, field.parse(text))?
+            }
+            Command::Step { name, sign, amount } => {
+                let field = error::numeric_field::<S>(name)?;
+                let step = field.parse_integer(amount)?.saturating_mul(sign);
+                let number = step.saturating_add(settings.read(field).number().into());
+                self.set(settings, field, field.fit(number))?
+            }
+            Command::Limit { name, bounds, .. } => {
+                let field = error::numeric_field::<S>(name)?;
+                if let Some((min, max)) = bounds {
+                    let mut limits = self.limits;
+                    limits.set(name, field.parse(min)?..=field.parse(max)?)?;
+                    limits.check(settings)?;
+                    self.limits = limits;
+                }
+                Reply::Limit(field, self.limits.range(field))
+            }
+            Command::Limits => Reply::Limits(self.limits),
+            Command::Defaults => {
+                self.load(settings, S::DEFAULT, &Limits::default())?;
+                Reply::Profile(*settings)
+            }
+            Command::Dump => Reply::Profile(*settings),
+            Command::Help => Reply::Help,
+            Command::Save => Reply::Save,
+            Command::Load => Reply::Load,
+        })
+    }
+
+    fn set(
+        &self,
+        settings: &mut S,
+        field: &'static Field,
+        number: Result<u16, FieldError>,
+    ) -> Result<Reply<S>, Error> {
+        let allowed = self.limits.range(field);
+        let is_past = match number {
+            Ok(number) => !allowed.contains(&number),
+            // If there is a limit, its range is the one worth naming.
+            Err(error) => matches!(error, FieldError::OutOfRange(_)) && allowed != field.range(),
+        };
+        if is_past {
+            return Err(Cause::PastLimit { field, allowed, held: None }.into());
+        }
+        settings.write(field, number?)?;
+        Ok(Reply::Value(settings.read(field)))
+    }
+}

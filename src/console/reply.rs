@@ -1,0 +1,55 @@
+//! What the console answers.
+
+use core::fmt::{self, Display, Formatter};
+use core::ops::RangeInclusive;
+
+use super::Limits;
+use crate::{Field, RegisterMap, Value};
+
+/// The answer to a line. It displays as whole lines, each ending in `\n`, or as nothing.
+///
+/// Storage is the caller's: act on `Save` and `Load`, and print the rest.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reply<S> {
+    /// The line was blank, or a comment.
+    Nothing,
+    /// The first line of a profile: `chip = "m61311"`.
+    Chip,
+    /// A field that was read or set: `contrast = 200`.
+    Value(Value),
+    /// A whole profile in flat TOML: the chip, then each field.
+    Profile(S),
+    /// A limit that was read or set: `limit.contrast = [0, 200]`.
+    Limit(&'static Field, RangeInclusive<u16>),
+    /// All the limits.
+    Limits(Limits<S>),
+    /// The list of commands.
+    Help,
+    /// Store the settings and [`Console::limits`](super::Console::limits).
+    Save,
+    /// Read them back, and pass them to [`Console::load`](super::Console::load).
+    Load,
+}
+
+impl<S: RegisterMap> Display for Reply<S> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Nothing | Self::Save | Self::Load => Ok(()),
+            Self::Chip => writeln!(f, "chip = \"{}\"", S::NAME),
+            Self::Value(value) => writeln!(f, "{} = {value}", value.field().name()),
+            Self::Profile(settings) => {
+                Self::Chip.fmt(f)?;
+                settings.values().try_for_each(|value| Self::Value(value).fmt(f))
+            }
+            Self::Limit(field, range) => {
+                writeln!(f, "limit.{} = [{}, {}]", field.name(), range.start(), range.end())
+            }
+            Self::Limits(limits) if limits.iter().next().is_none() => f.write_str("# no limits\n"),
+            Self::Limits(limits) => {
+                limits.iter().try_for_each(|(field, range)| Self::Limit(field, range).fmt(f))
+            }
+            Self::Help => f.write_str(include_str!("help.txt")),
+        }
+    }
+}
