@@ -54,13 +54,14 @@ impl Plan {
         settings: &S,
         register: usize,
     ) -> bool {
+        let byte = settings.byte(register);
         // A frame has room for every register, so no push fails.
         match frame.first_mut() {
             None if self.wanted & only(register) == 0 => return false,
             None => _ = frame.push(register as u8),
             Some(sub_address) => *sub_address |= S::BURST.increment.unwrap_or(0),
         }
-        _ = frame.push(settings.byte(register));
+        _ = frame.push(byte);
         S::BURST.increment.is_none() || !self.is_worth_going_on::<S>(register + 1)
     }
 

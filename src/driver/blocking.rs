@@ -3,7 +3,7 @@
 use embedded_hal::i2c::I2c;
 
 use super::Driver;
-use crate::map::image::Image;
+use crate::map::image::{Image, Registers};
 use crate::plan::{Frame, Plan};
 use crate::{Progress, RegisterMap, StreamError, Window, WindowError};
 
@@ -14,8 +14,7 @@ impl<S: RegisterMap, I2C: I2c> Driver<S, I2C> {
     ///
     /// The bus's error. Everything is then pending.
     pub fn init(&mut self) -> Result<(), I2C::Error> {
-        self.invalidate();
-        self.flush()
+        self.flush_with(S::PRESENT)
     }
 
     /// [Stages](Self::stage) a change and [flushes](Self::flush).
@@ -24,8 +23,8 @@ impl<S: RegisterMap, I2C: I2c> Driver<S, I2C> {
     ///
     /// The bus's error. The change is kept, and everything is pending.
     pub fn update(&mut self, change: impl FnOnce(&mut S)) -> Result<(), I2C::Error> {
-        self.stage(change);
-        self.flush()
+        let ((), changed) = self.edit(change);
+        self.flush_with(changed)
     }
 
     /// Sends all that is pending.
@@ -34,7 +33,7 @@ impl<S: RegisterMap, I2C: I2c> Driver<S, I2C> {
     ///
     /// The bus's error. Everything is then pending.
     pub fn flush(&mut self) -> Result<(), I2C::Error> {
-        self.send(Plan::new(self.pending))
+        self.flush_with(0)
     }
 
     /// Sends as much as fits in `window`, which starts now.
@@ -94,6 +93,12 @@ impl<S: RegisterMap, I2C: I2c> Driver<S, I2C> {
         let Some((frame, register)) = self.stage_stream(set, values)? else { return Ok(()) };
         let outcome = self.i2c.write(S::ADDRESS, &frame);
         self.finish_stream(register, outcome)
+    }
+
+    /// Marking `registers` here, and not in each caller, saves flash at every `update`.
+    fn flush_with(&mut self, registers: Registers) -> Result<(), I2C::Error> {
+        self.pending |= registers;
+        self.send(Plan::new(self.pending))
     }
 
     fn send(&mut self, plan: Plan) -> Result<(), I2C::Error> {

@@ -70,15 +70,21 @@ impl<S: RegisterMap, I2C> Driver<S, I2C> {
 
     /// Changes the settings for a later flush, and returns what `change` returns. No I/O.
     pub fn stage<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> R {
-        let before = self.settings;
-        let result = change(&mut self.settings);
-        self.pending |= self.settings.__differences(&before);
+        let (result, changed) = self.edit(change);
+        self.pending |= changed;
         result
     }
 
     /// Gives the bus back. What is pending is not sent.
     pub fn release(self) -> I2C {
         self.i2c
+    }
+
+    /// Changes the settings, and returns the registers that the caller must mark as pending.
+    fn edit<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> (R, Registers) {
+        let before = self.settings;
+        let result = change(&mut self.settings);
+        (result, self.settings.__differences(&before))
     }
 
     fn progress(&self) -> Progress {
