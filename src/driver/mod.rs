@@ -82,9 +82,10 @@ impl<S: RegisterMap, I2C> Driver<S, I2C> {
 
     /// Changes the settings, and returns the registers that the caller must mark as pending.
     fn edit<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> (R, Registers) {
-        let before = self.settings;
-        let result = change(&mut self.settings);
-        (result, self.settings.__differences(&before))
+        // By way of a copy, so that a `change` that panics leaves no unmarked change behind.
+        let mut next = self.settings;
+        let result = change(&mut next);
+        (result, core::mem::replace(&mut self.settings, next).__differences(&next))
     }
 
     fn progress(&self) -> Progress {

@@ -108,10 +108,12 @@ impl<S: RegisterMap> State<S> {
         self.registers.__store(register, byte);
         self.written |= only(register);
 
-        let held = latched(&self.registers, 0);
-        let shown = self.in_effect;
-        self.in_effect =
-            self.registers.map(|r, byte| if held & only(r) == 0 { byte } else { shown.byte(r) });
+        match latched(&self.registers, 0) {
+            // A latch that is off lets through what it held, too.
+            0 => self.in_effect = self.registers,
+            held if held & only(register) == 0 => self.in_effect.__store(register, byte),
+            _ => {}
+        }
         Ok(pointer)
     }
 
