@@ -1,4 +1,43 @@
-//! Drivers for the I²C video chips in CRT monitors and TVs.
+//! `no_std` `embedded-hal` drivers for the I²C video chips in CRT monitors and TVs.
+//!
+//! The chips cannot be read, so a [`Driver`] keeps a copy of their registers, the chip's
+//! `Settings`. You change the copy, and the driver sends what differs.
+//!
+//! ```
+//! use crt_preamp::{M61311, m61311, u4};
+//!
+//! const CALIBRATION: m61311::Settings = m61311::Settings::DEFAULT.with_contrast(200).with_dac1(0x9a);
+//!
+//! # let chip = crt_preamp::sim::Chip::<m61311::Settings>::new();
+//! # let i2c = &chip;
+//! let mut amp = M61311::with_settings(i2c, CALIBRATION);
+//! amp.init()?;
+//! amp.update(|s| {
+//!     s.set_contrast(180);
+//!     s.set_sharpness(u4::new(8));
+//! })?;
+//! # Ok::<(), crt_preamp::sim::Nack>(())
+//! ```
+//!
+//! A narrow field has a narrow type, such as [`u4`]. `u4::new(16)` fails the build in a `const` and
+//! panics elsewhere, so use `u4::try_new` for a value that is not known to fit.
+//!
+//! **Nothing here has been tried on a real chip.** Each chip's module lists its datasheet's doubts.
+//!
+//! | To | See |
+//! |---|---|
+//! | find a chip's fields | [`m61311`], [`m52743b`], [`s1d2506`], [`an5394`] |
+//! | change the picture without tearing it | [`Window`] |
+//! | write one firmware for any chip | [`picture`] |
+//! | think in volts | [`typical`] |
+//! | test without a tube | [`sim`] |
+//! | reach fields by name, or add a chip | [`RegisterMap`], [`register_map!`] |
+//!
+//! # Features
+//!
+//! - `async`: an `_async` twin of each method that uses the bus.
+//! - `console`: the `console` module, a line interpreter for tuning over a serial port.
+//! - `defmt`: `defmt::Format` for settings, errors and other plain data.
 #![no_std]
 #![forbid(unsafe_code)]
 #![deny(missing_docs, missing_debug_implementations)]
@@ -57,3 +96,11 @@ pub mod __private {
     pub use crate::map::codec::{Bits, Byte, Narrow, Switch, Type};
     pub use crate::map::image::{checked_image, default_image, image_len, store};
 }
+
+/// Compiles and runs the Rust in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/adding-a-chip.md")]
+#[doc = include_str!("../docs/calibration.md")]
+#[doc = include_str!("../docs/timing.md")]
+mod manual {}

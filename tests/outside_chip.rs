@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use crt_preamp::{Burst, Driver, Latch, RegisterMap, register_map, sim, u1, u3, u5};
+use crt_preamp::{Burst, Driver, Latch, RegisterMap, register_map, u1, u3, u5};
 
 register_map! {
     struct Settings {

@@ -161,7 +161,7 @@ fn set_refuses_what_does_not_fit() {
 fn parse_takes_what_people_type() {
     let parse =
         |name, text| an5394::Settings::field(name).unwrap().parse(text).map_err(|e| e.to_string());
-    for text in ["200", " +200 ", "0xc8", "0XC8", "0b11001000", "0200"] {
+    for text in ["200", " +200 ", "0xc8", "0XC8", "0b11001000", "0200", "'200'"] {
         assert_eq!(parse("brightness", text), Ok(200));
     }
     for text in ["256", "-1", "65736", "99999999999999999999", "-99999999999999999999"] {

@@ -1,7 +1,7 @@
 //! The grammar of a line.
 
+use super::MAX_LINE;
 use super::error::{Cause, Error};
-use super::line::MAX_LINE;
 use crate::Field;
 
 #[derive(Clone, Copy)]

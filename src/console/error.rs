@@ -3,7 +3,7 @@
 use core::fmt::{self, Display, Formatter};
 use core::ops::RangeInclusive;
 
-use super::line::MAX_LINE;
+use super::MAX_LINE;
 use crate::{Field, FieldError, Kind, RegisterMap};
 
 /// A refused line. It displays as one line of plain ASCII, with the cause and what is allowed.

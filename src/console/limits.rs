@@ -4,7 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::error::{self, Cause, Error};
 use crate::map::image::Image;
-use crate::{Field, RegisterMap};
+use crate::{Field, Kind, RegisterMap};
 
 /// The range that each numeric field is held to. The default limits nothing.
 ///
@@ -47,7 +47,7 @@ impl<S: RegisterMap> Limits<S> {
 
     pub(super) fn range(&self, field: &'static Field) -> RangeInclusive<u16> {
         match field.kind() {
-            crate::Kind::Number => self.min.read(field).number()..=self.max.read(field).number(),
+            Kind::Number => self.min.read(field).number()..=self.max.read(field).number(),
             _ => field.range(),
         }
     }

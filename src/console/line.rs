@@ -1,8 +1,7 @@
 //! From keystrokes to lines.
 
+use super::MAX_LINE;
 use super::error::{Cause, Error};
-
-pub(super) const MAX_LINE: usize = 160;
 
 /// Gathers bytes from one port into lines of up to 160 bytes.
 ///

@@ -39,6 +39,8 @@ use crate::{Field, FieldError, RegisterMap};
 use command::Command;
 use error::Cause;
 
+const MAX_LINE: usize = 160;
+
 /// The line interpreter, and the limits that it holds the settings to.
 #[derive(Clone, Debug, Default)]
 pub struct Console<S: RegisterMap> {

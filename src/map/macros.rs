@@ -42,7 +42,7 @@
 /// datasheet prints. It gives `name()`, `set_name()` and a `const` `with_name()`. The type is `u8`,
 /// `u1` to `u7`, `bool`, `bool active_low` (0 is on), or one of the `enum`s and `flags` that
 /// follow the table. `flags` are written like an `enum`, with one name for each bit, and become a
-/// [`bitflags`] type.
+/// [`bitflags`] type. Unnamed bits that are forced into one are never stored.
 ///
 /// The `impl` block holds the chip's [`RegisterMap`](crate::RegisterMap) constants, except for
 /// `FIELDS` and `DEFAULT`, which come from the rows.

@@ -42,7 +42,7 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
     const NAME: &'static str;
     /// Other parts with the same map.
     const ALIASES: &'static [&'static str] = &[];
-    /// The 7-bit bus address: half of what the datasheet prints.
+    /// The 7-bit bus address. Datasheets print twice this, with the write bit.
     const ADDRESS: u8;
     /// The fastest clock that the chip takes.
     const MAX_SCL_HZ: u32;
@@ -114,7 +114,9 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
     ///
     /// The chip has no such field.
     fn field(name: &str) -> Result<&'static Field, FieldError> {
-        Field::find(Self::FIELDS, name).ok_or(FieldError::Unknown)
+        // The exact spelling is the usual one, and is much quicker to compare.
+        let exact = Self::FIELDS.iter().find(|field| field.name() == name);
+        exact.or_else(|| Field::find(Self::FIELDS, name)).ok_or(FieldError::Unknown)
     }
 
     /// Reads a field by name.

@@ -21,8 +21,8 @@ impl Field {
     pub fn parse(&'static self, text: &str) -> Result<u16, FieldError> {
         let text = text.trim();
         let number = match self.kind() {
-            Kind::Number => return self.fit(self.parse_integer(text)?),
-            Kind::Switch => parse_switch(text),
+            Kind::Number => return self.fit(self.parse_integer(Self::unquote(text))?),
+            Kind::Switch => parse_switch(Self::unquote(text)),
             Kind::Choice => self.parse_choice(text),
             Kind::Flags => self.parse_flags(text),
         };

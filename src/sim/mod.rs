@@ -23,7 +23,7 @@ mod bus;
 mod report;
 mod state;
 
-use core::cell::Cell;
+use core::cell::RefCell;
 
 pub use report::{Nack, Violation};
 
@@ -36,14 +36,15 @@ use state::State;
 /// As an async bus it yields around every byte, so a future can be dropped anywhere in a write.
 #[derive(Clone, Debug)]
 pub struct Chip<S: RegisterMap> {
-    state: Cell<State<S>>,
+    /// Never borrowed while a caller's code runs, so no borrow can fail.
+    state: RefCell<State<S>>,
     on_write: fn(&[u8]),
 }
 
 impl<S: RegisterMap> Chip<S> {
     /// A chip that has just been powered on.
     pub fn new() -> Self {
-        Self { state: Cell::new(State::new()), on_write: |_| {} }
+        Self { state: RefCell::new(State::new()), on_write: |_| {} }
     }
 
     /// Calls `log` with the bytes of each write to the chip's address, taken or not.
@@ -54,22 +55,22 @@ impl<S: RegisterMap> Chip<S> {
 
     /// What the registers hold, with values that still wait for a VP edge.
     pub fn registers(&self) -> S {
-        self.state.get().registers
+        self.state.borrow().registers
     }
 
     /// What the picture is made with: the registers, but a latched one as of the last VP edge.
     pub fn in_effect(&self) -> S {
-        self.state.get().in_effect
+        self.state.borrow().in_effect
     }
 
     /// Whether a register has taken a byte since power-on.
     pub fn was_written(&self, sub_address: u16) -> bool {
-        self.state.get().written & only(sub_address.into()) != 0
+        self.state.borrow().written & only(sub_address.into()) != 0
     }
 
     /// The clock periods that the bus has been busy for: 9 a byte, and 1 each a start and a stop.
     pub fn periods(&self) -> u64 {
-        self.state.get().periods
+        self.state.borrow().periods
     }
 
     /// The first thing since the last call that the datasheet forbids or leaves undefined.
@@ -101,10 +102,7 @@ impl<S: RegisterMap> Chip<S> {
     }
 
     fn with<R>(&self, change: impl FnOnce(&mut State<S>) -> R) -> R {
-        let mut state = self.state.get();
-        let result = change(&mut state);
-        self.state.set(state);
-        result
+        change(&mut self.state.borrow_mut())
     }
 }
 

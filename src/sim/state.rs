@@ -9,7 +9,7 @@ use crate::map::latch::latched;
 use crate::plan::{ADDRESS_PERIODS, BYTE_PERIODS};
 use crate::{RegisterMap, WriteError};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct State<S> {
     pub(super) registers: S,
     pub(super) in_effect: S,
