@@ -1,0 +1,77 @@
+//! Linux's i2c-dev, and what its error numbers mean to a user.
+
+use std::io;
+use std::path::Path;
+
+use anyhow::{Error, Result, anyhow};
+use embedded_hal::i2c::I2c;
+use linux_embedded_hal::I2cdev;
+use linux_embedded_hal::i2cdev::linux::LinuxI2CError;
+
+use super::Bus;
+
+pub fn open(path: &Path) -> Result<Bus> {
+    let mut device = I2cdev::new(path).map_err(|error| explain_open(path, &error))?;
+    Ok(Bus::new(move |address, bytes| {
+        device.write(address, bytes).map_err(|error| explain_write(address, error.inner()))
+    }))
+}
+
+fn errno(error: &LinuxI2CError) -> i32 {
+    match error {
+        LinuxI2CError::Errno(errno) => *errno,
+        LinuxI2CError::Io(error) => error.raw_os_error().unwrap_or(libc::EINVAL),
+    }
+}
+
+fn explain_open(path: &Path, error: &LinuxI2CError) -> Error {
+    let path = path.display();
+    match errno(error) {
+        libc::ENOENT | libc::ENODEV => {
+            anyhow!("{path} does not exist: enable the I2C bus, and run `sudo modprobe i2c-dev`")
+        }
+        libc::EACCES | libc::EPERM => {
+            anyhow!("no permission to use {path}: join its group, usually i2c, and log in again")
+        }
+        libc::ENOTTY | libc::EISDIR => anyhow!("{path} is not an I2C device"),
+        other => anyhow!("cannot open {path}: {}", io::Error::from_raw_os_error(other)),
+    }
+}
+
+/// Goes by the error number, as `ErrorKind` calls a Raspberry Pi's NACK `Other`.
+fn explain_write(address: u8, error: &LinuxI2CError) -> Error {
+    let cause = io::Error::from_raw_os_error(errno(error));
+    match errno(error) {
+        libc::ENXIO | libc::EREMOTEIO | libc::ENODEV | libc::EIO => {
+            anyhow!(
+                "the chip at {address:#04x} does not answer: check the set's power, the wiring and the level shifter ({cause})"
+            )
+        }
+        libc::ETIMEDOUT => anyhow!("the bus is stuck: something holds SDA or SCL low ({cause})"),
+        libc::EBUSY | libc::EAGAIN => anyhow!(
+            "another driver or controller is using the bus or address {address:#04x} ({cause})"
+        ),
+        _ => anyhow!("cannot write to {address:#04x}: {cause}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_failure_has_its_own_message() {
+        let denied = LinuxI2CError::Io(io::Error::from_raw_os_error(libc::EACCES));
+        assert!(
+            explain_open(Path::new("bus"), &denied)
+                .to_string()
+                .starts_with("no permission to use bus")
+        );
+
+        let write = |errno| explain_write(0x44, &LinuxI2CError::Errno(errno)).to_string();
+        assert!(write(libc::ENXIO).starts_with("the chip at 0x44 does not answer"));
+        assert!(write(libc::EREMOTEIO).starts_with("the chip at 0x44 does not answer"));
+        assert!(write(libc::ETIMEDOUT).starts_with("the bus is stuck"));
+        assert!(write(libc::EBUSY).starts_with("another driver"));
+    }
+}

@@ -1,0 +1,113 @@
+//! Bytes, addresses and times, as analysers write them.
+
+use anyhow::{Result, bail};
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Radix {
+    #[value(alias = "16")]
+    Hex,
+    #[value(alias = "dec", alias = "10")]
+    Decimal,
+    Ascii,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum AddressBits {
+    #[value(name = "7")]
+    Seven,
+    #[value(name = "8")]
+    Eight,
+}
+
+impl AddressBits {
+    /// Whether an address could be shown like this. With 8 bits, a read may lack its low bit.
+    pub fn allows(self, shown: u8, read: bool) -> bool {
+        match self {
+            Self::Seven => shown < 0x80,
+            Self::Eight => read || shown & 1 == 0,
+        }
+    }
+}
+
+/// How one file writes its numbers.
+#[derive(Clone, Copy)]
+pub struct Numbers {
+    /// `None` if each number says so itself.
+    pub radix: Option<Radix>,
+    pub address_bits: AddressBits,
+    /// Nothing has shown `address_bits` to be right.
+    pub assumed: bool,
+}
+
+impl Numbers {
+    /// A 7-bit address, or `None` for text that is no address.
+    pub fn address(self, text: &[u8], read: bool) -> Result<Option<u8>> {
+        let Some(shown) = byte(text, self.radix) else { return Ok(None) };
+        Ok(match self.address_bits {
+            bits if !bits.allows(shown, read) && self.assumed => {
+                bail!(
+                    "address {shown:#04x} has 8 bits, and those before were read as 7: start again with --address-bits 8"
+                )
+            }
+            bits if !bits.allows(shown, read) => None,
+            AddressBits::Seven => Some(shown),
+            AddressBits::Eight => Some(shown >> 1),
+        })
+    }
+}
+
+/// A number that names its own radix, or else one in `radix`.
+#[inline]
+pub fn byte(text: &[u8], radix: Option<Radix>) -> Option<u8> {
+    match text {
+        // Nearly every number is like this, and a known length is quicker.
+        [b'0', b'x', high, low] => in_base(&[*high, *low], 16),
+        [b'0', b'x' | b'X', digits @ ..] => in_base(digits, 16),
+        // "ASCII & Hex": `'140' (0x8C)`.
+        [.., b'(', b'0', b'x' | b'X', high, low, b')'] => in_base(&[*high, *low], 16),
+        // Logic 1 spaces binary out: `0b  0100  0110`.
+        [b'0', b'b' | b'B', digits @ ..] if digits.len() > 1 => {
+            in_base(&digits.iter().copied().filter(|&c| c != b' ').collect::<Vec<u8>>(), 2)
+        }
+        _ => match radix? {
+            Radix::Hex if text.len() > 2 => None,
+            Radix::Hex => in_base(text, 16),
+            Radix::Decimal if matches!(text, [b'0', _, ..]) => None,
+            Radix::Decimal => in_base(text, 10),
+            Radix::Ascii => character(text),
+        },
+    }
+}
+
+fn character(text: &[u8]) -> Option<u8> {
+    match text {
+        [character @ b'!'..=b'~'] => Some(*character),
+        b"' '" => Some(b' '),
+        b"COMMA" => Some(b','),
+        b"\\0" => Some(0),
+        b"\\t" => Some(b'\t'),
+        b"\\n" => Some(b'\n'),
+        b"\\r" => Some(b'\r'),
+        [b'\\', b'x', digits @ ..] => in_base(digits, 16),
+        [b'\'', digits @ .., b'\''] => in_base(digits, 10),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn in_base(digits: &[u8], base: u8) -> Option<u8> {
+    let digit = |c: u8| char::from(c).to_digit(base.into()).map(|digit| digit as u8);
+    let value =
+        digits.iter().try_fold(0_u8, |value, &c| value.checked_mul(base)?.checked_add(digit(c)?));
+    value.filter(|_| !digits.is_empty())
+}
+
+/// Seconds, with a decimal point or comma.
+pub fn seconds(text: &[u8]) -> Option<f64> {
+    let text = str::from_utf8(text).ok().filter(|text| !text.is_empty())?;
+    text.parse()
+        .or_else(|_| text.replace(',', ".").parse())
+        .ok()
+        .filter(|seconds: &f64| seconds.is_finite())
+}

@@ -1,0 +1,53 @@
+//! An address phase and its data.
+
+use super::row::Ack;
+
+#[derive(Clone, Debug, Default)]
+pub struct Transfer {
+    /// Of its first row.
+    pub line: u64,
+    /// In seconds, where the capture has times.
+    pub time: Option<f64>,
+    /// 7 bits.
+    pub address: u8,
+    pub read: bool,
+    pub data: Vec<u8>,
+    /// The address's, then each data byte's.
+    pub(super) acks: Vec<Ack>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Acknowledged,
+    /// The address was not acknowledged.
+    NoAnswer,
+    /// A byte that was written was not acknowledged.
+    Refused,
+    /// The capture does not show whether the chip took more than this many data bytes.
+    CutOff(usize),
+}
+
+impl Transfer {
+    pub fn outcome(&self) -> Outcome {
+        // In a read, it is the controller that acknowledges data, and it never does the last byte.
+        let acks = &self.acks[..if self.read { 1 } else { self.acks.len() }];
+        match acks.iter().position(|&ack| ack != Ack::Yes) {
+            None => Outcome::Acknowledged,
+            Some(_) if acks[0] == Ack::No => Outcome::NoAnswer,
+            Some(_) if acks.contains(&Ack::No) => Outcome::Refused,
+            Some(acknowledged) => Outcome::CutOff(acknowledged.saturating_sub(1)),
+        }
+    }
+}
+
+impl Outcome {
+    /// What went wrong, if anything did.
+    pub fn trouble(self) -> Option<&'static str> {
+        match self {
+            Self::Acknowledged => None,
+            Self::NoAnswer => Some("address not acknowledged"),
+            Self::Refused => Some("data not acknowledged"),
+            Self::CutOff(_) => Some("no acknowledge in the capture"),
+        }
+    }
+}

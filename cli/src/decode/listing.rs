@@ -1,0 +1,115 @@
+//! Transfers as text for people.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use crt_preamp::{Kind, Value};
+
+use super::tracker::Effect;
+use crate::capture::{Outcome, Transfer};
+use crate::chips;
+
+/// Prints a line for the transfer, and one for each thing that it did.
+///
+/// This runs millions of times, and `write!` for the numbers would take most of the run.
+pub fn print(out: &mut impl Write, transfer: &Transfer, effect: Option<&Effect>) -> io::Result<()> {
+    if let Some(seconds) = transfer.time {
+        print_time(out, seconds)?;
+    }
+    out.write_all(if transfer.read { b"read  0x" } else { b"write 0x" })?;
+    out.write_all(&hex(transfer.address)[1..])?;
+    out.write_all(b":")?;
+    transfer.data.iter().try_for_each(|&byte| out.write_all(&hex(byte)))?;
+
+    let Some(effect) = effect else {
+        return match transfer.outcome().trouble() {
+            Some(trouble) => writeln!(out, "  ({trouble})"),
+            None => out.write_all(b"\n"),
+        };
+    };
+    out.write_all(b"\n")?;
+    for (old, new) in &effect.changes {
+        out.write_all(b"    ")?;
+        out.write_all(new.field().name().as_bytes())?;
+        out.write_all(b" = ")?;
+        print_value(out, *new)?;
+        if let Some(old) = old {
+            out.write_all(b" (was ")?;
+            print_value(out, *old)?;
+            out.write_all(b")")?;
+        }
+        out.write_all(b"\n")?;
+    }
+    effect.problem.map_or(Ok(()), |problem| writeln!(out, "    ! {problem}"))
+}
+
+fn print_value(out: &mut impl Write, value: Value) -> io::Result<()> {
+    match value.field().kind() {
+        Kind::Number => out.write_all(itoa::Buffer::new().format(value.number()).as_bytes()),
+        _ => write!(out, "{value}"),
+    }
+}
+
+/// A space and two digits.
+fn hex(byte: u8) -> [u8; 3] {
+    const DIGITS: &[u8; 16] = b"0123456789abcdef";
+    [b' ', DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 15)]]
+}
+
+fn print_time(out: &mut impl Write, seconds: f64) -> io::Result<()> {
+    if !(0.0..99_999.0).contains(&seconds) {
+        return write!(out, "{seconds:12.6} s  ");
+    }
+    let micros = (seconds * 1e6 + 0.5) as u64;
+    let mut text = *b"    0.000000 s  ";
+    for (end, number) in [(5, micros / 1_000_000), (12, micros % 1_000_000)] {
+        let mut digits = itoa::Buffer::new();
+        let digits = digits.format(number).as_bytes();
+        text[end - digits.len()..end].copy_from_slice(digits);
+    }
+    out.write_all(&text)
+}
+
+/// The traffic at each address.
+#[derive(Default)]
+pub struct Summary(BTreeMap<u8, Counts>);
+
+#[derive(Default)]
+struct Counts {
+    writes: u64,
+    reads: u64,
+    bytes: u64,
+    unacknowledged: u64,
+}
+
+impl Summary {
+    pub fn add(&mut self, transfer: &Transfer) {
+        let counts = self.0.entry(transfer.address).or_default();
+        *(if transfer.read { &mut counts.reads } else { &mut counts.writes }) += 1;
+        counts.bytes += transfer.data.len() as u64;
+        counts.unacknowledged += u64::from(transfer.outcome() != Outcome::Acknowledged);
+    }
+
+    pub fn print(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(out, "\naddress  (8-bit)   writes    reads    bytes   no ack  could be")?;
+        let mut is_ambiguous = false;
+        for (&address, Counts { writes, reads, bytes, unacknowledged }) in &self.0 {
+            let chips = chips::at_address(address);
+            is_ambiguous |= chips.len() > 1;
+            let chips =
+                if chips.is_empty() { "none of our chips".into() } else { chips.join(" or ") };
+            writeln!(
+                out,
+                "{address:#04x}     ({:#04x})  {writes:8} {reads:8} {bytes:8} {unacknowledged:8}  {chips}",
+                address << 1
+            )?;
+        }
+        if is_ambiguous {
+            writeln!(
+                out,
+                "\nChips that share an address have different maps. Read the package, and pass --chip."
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,103 @@
+//! All that goes to stderr: errors, warnings, notes and progress.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Read, Write};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use clap::builder::styling::AnsiColor;
+
+/// The width of the progress line that is on the screen.
+static PROGRESS_WIDTH: AtomicUsize = AtomicUsize::new(0);
+
+pub fn error(message: impl Display) {
+    say("error", AnsiColor::Red, message);
+}
+
+pub fn warn(message: impl Display) {
+    say("warning", AnsiColor::Yellow, message);
+}
+
+pub fn note(message: impl Display) {
+    say("note", AnsiColor::Cyan, message);
+}
+
+fn say(label: &str, color: AnsiColor, message: impl Display) {
+    show_progress("");
+    // File names, and other crates' errors, have not been through `quote`.
+    let message = message.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+    let style = color.on_default().bold();
+    // There is nowhere to report that stderr is closed.
+    _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {message}");
+}
+
+/// Text from a file, in quotes, cut short and escaped so that it cannot act on a terminal.
+pub fn quote(text: impl AsRef<[u8]>) -> String {
+    let text = String::from_utf8_lossy(text.as_ref());
+    let shown: String = text.chars().take(80).collect();
+    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
+}
+
+/// Warnings of one kind, of which a long capture may hold millions. Past the first, they are counted.
+#[derive(Default)]
+pub struct Warnings(u64);
+
+impl Warnings {
+    const SHOWN: u64 = 100;
+
+    pub fn warn(&mut self, message: impl Display) {
+        self.0 += 1;
+        if self.0 <= Self::SHOWN {
+            warn(message);
+        }
+    }
+
+    pub fn finish(self) {
+        if self.0 > Self::SHOWN {
+            warn(format_args!("{} more warnings like those are not shown", self.0 - Self::SHOWN));
+        }
+    }
+}
+
+fn show_progress(line: &str) {
+    let width = PROGRESS_WIDTH.swap(line.len(), Relaxed);
+    if width + line.len() > 0 {
+        _ = write!(io::stderr(), "\r{:width$}\r{line}", "");
+    }
+}
+
+/// A reader that shows how far it has come, once that has taken a while, if stderr is a terminal.
+pub struct Progress<R> {
+    input: R,
+    total: Option<u64>,
+    done: u64,
+    due: Option<Instant>,
+}
+
+impl<R> Progress<R> {
+    const EVERY: Duration = Duration::from_millis(300);
+
+    pub fn new(input: R, total: Option<u64>, wanted: bool) -> Self {
+        let due = (wanted && io::stderr().is_terminal()).then(|| Instant::now() + Self::EVERY);
+        Self { input, total, done: 0, due }
+    }
+}
+
+impl<R: Read> Read for Progress<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.input.read(buffer)?;
+        self.done += len as u64;
+        if self.due.is_some_and(|due| due <= Instant::now()) {
+            self.due = Some(Instant::now() + Self::EVERY);
+            let of = self.total.map_or(String::new(), |total| format!(" of {}", total / 1_000_000));
+            show_progress(&format!("read {}{of} MB", self.done / 1_000_000));
+        }
+        Ok(len)
+    }
+}
+
+impl<R> Drop for Progress<R> {
+    fn drop(&mut self) {
+        show_progress("");
+    }
+}
