@@ -11,7 +11,7 @@ register_map! {
         0x01 [7:5] peaking: u3 = 5,
         0x01 [4:0] black: u5 = 0,
         0x03 [7] mute: bool active_low = 1,
-        0x03 [6] filter: Filter = 1,
+        0x03 [6:5] filter: Filter = 0b01,
         0x03 [1:0] lamps: Lamps = 0b10,
         0x1E [7:0] fine: u8 = 0,
         0x1F [0] coarse: u1 = 0,
@@ -25,7 +25,7 @@ register_map! {
         const LATCH: Option<Latch> = Some(Latch::new(0x1E..=0x1F));
     }
 
-    pub enum Filter { Off = 0, LowPass = 1 }
+    pub enum Filter { Off = 0b00 | 0b10, LowPass = 0b01 | 0b11 }
     pub flags Lamps { POWER = 0b01, STANDBY = 0b10 }
 }
 
@@ -34,10 +34,10 @@ fn it_gets_the_driver_and_the_simulator() {
     let chip = logged_chip::<Settings>();
     let mut amp = Driver::<Settings, _>::new(&chip);
     amp.init().unwrap();
-    assert_eq!(take_writes(), [&[0x40, 0x80, 0xA0][..], &[0x03, 0xC2], &[0x5E, 0, 0]]);
+    assert_eq!(take_writes(), [&[0x40, 0x80, 0xA0][..], &[0x03, 0xA2], &[0x5E, 0, 0]]);
 
     amp.update(|s| *s = s.with_mute(true).with_coarse(u1::new(1))).unwrap();
-    assert_eq!(take_writes(), [[0x03, 0x42], [0x1F, 0x01]]);
+    assert_eq!(take_writes(), [[0x03, 0x22], [0x1F, 0x01]]);
     assert_eq!((chip.in_effect().mute(), chip.in_effect().coarse()), (true, u1::new(0)));
     chip.vp_edge();
     assert_eq!((chip.in_effect(), chip.take_violation()), (*amp.settings(), None));

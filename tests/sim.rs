@@ -67,7 +67,9 @@ fn four_an5394_registers_wait_for_vp_unless_in_through_mode() {
     chip.vp_edge();
     assert_eq!(chip.in_effect().as_bytes()[..5], [1, 2, 3, 4, 5]);
 
+    (&chip).write(0x42, &[0x03, 7]).unwrap();
     (&chip).write(0x42, &[0x19, 0x40]).unwrap();
+    assert_eq!(chip.in_effect().as_bytes()[3], 7);
     (&chip).write(0x42, &[0x83, 8, 9]).unwrap();
     assert_eq!(chip.in_effect().as_bytes()[..5], [1, 2, 3, 9, 5]);
 }

@@ -34,6 +34,14 @@ fn values_that_change_nothing_are_still_sent() {
 }
 
 #[test]
+fn a_stream_can_sweep_a_whole_byte() {
+    let sweep: Vec<u8> = (0..=255).collect();
+    expect(0x42, &[&[&[0x86], &sweep[..]].concat()], |bus| {
+        An5394::resume(bus, Settings::DEFAULT).stream(Settings::set_drive_b, &sweep).unwrap();
+    });
+}
+
+#[test]
 fn what_cannot_be_streamed_sends_and_changes_nothing() {
     expect(0x42, &[], |bus| {
         let mut amp = An5394::resume(&mut *bus, Settings::DEFAULT);

@@ -140,3 +140,14 @@ fn tune_leaves_a_file_that_it_cannot_read_alone() {
         .fails("names its chip");
     assert_eq!(fs::read_to_string(&file).unwrap(), "my notes");
 }
+
+#[test]
+fn tune_leaves_a_read_only_profile_alone() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, PROFILE).unwrap();
+    let mut permissions = fs::metadata(&file).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&file, permissions).unwrap();
+    run(&["tune", file.path().to_str().unwrap()], "contrast = 1\nsave").fails("read-only");
+    assert_eq!(fs::read_to_string(&file).unwrap(), PROFILE);
+}

@@ -163,6 +163,9 @@ pub fn save<S: RegisterMap>(
     settings: S,
     limits: &Limits<S>,
 ) -> Result<()> {
+    // Replacing a file needs no permission to write to it, so ask.
+    let is_read_only = fs::metadata(path).is_ok_and(|file| file.permissions().readonly());
+    ensure!(!is_read_only, "cannot save {}: it is read-only", path.display());
     let write = || {
         // Through a symbolic link, and not over it.
         let mut file = AtomicWriteFile::open(fs::canonicalize(path).as_deref().unwrap_or(path))?;
