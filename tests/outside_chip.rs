@@ -51,3 +51,23 @@ fn it_gets_fields_by_name_and_apply() {
     settings.apply(&[0x80, 1, 2, 3]).unwrap();
     assert_eq!(settings.gain(), 3);
 }
+
+macro_rules! full_chip {
+    ($($sub:literal)+) => { pastey::paste! { register_map! {
+        struct Full { $($sub [7:0] [<r $sub>]: u8 = $sub),+ }
+
+        impl RegisterMap {
+            const NAME: &str = "full";
+            const ADDRESS: u8 = 0x22;
+            const MAX_SCL_HZ: u32 = 100_000;
+            const BURST: Burst = Burst::INCREMENT;
+        }
+    } } };
+}
+full_chip!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
+
+#[test]
+fn all_32_registers_go_in_one_burst() {
+    let burst: Vec<u8> = [0].into_iter().chain(0..32).collect();
+    expect(0x22, &[&burst], |bus| Driver::<Full, _>::new(bus).init().unwrap());
+}

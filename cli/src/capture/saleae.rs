@@ -29,7 +29,8 @@ pub struct Table {
 impl Table {
     /// The table that `line` is the header of, if it is one.
     pub fn from_header(line: &[u8]) -> Option<Self> {
-        [b',', b';', b'\t', b'|'].into_iter().find_map(|delimiter| {
+        let delimiters = [b',', b';', b'\t', b'|'].into_iter();
+        delimiters.filter(|delimiter| line.contains(delimiter)).find_map(|delimiter| {
             let mut splitter = Splitter::new(delimiter);
             let letters = |cell: &[u8]| {
                 cell.iter()
