@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use crt_preamp::{Burst, Driver, Progress, RegisterMap, Window, WindowError, register_map};
+use crt_preamp::{Burst, Driver, Progress, Window, WindowError, register_map};
 use proptest::prelude::*;
 
 register_map! {
