@@ -25,10 +25,10 @@ fn job() -> ! {
 
         let (r, g, b) = (input(), input(), input());
         let _ = amp.update(|s| {
-            #[cfg(not(feature = "an5394"))]
-            (s.set_sub_contrast_r(r), s.set_sub_contrast_g(g), s.set_sub_contrast_b(b));
-            #[cfg(feature = "an5394")]
-            (s.set_drive_r(r), s.set_drive_g(g), s.set_drive_b(b));
+            cfg_select! {
+                feature = "an5394" => { s.set_drive_r(r); s.set_drive_g(g); s.set_drive_b(b); }
+                _ => { s.set_sub_contrast_r(r); s.set_sub_contrast_g(g); s.set_sub_contrast_b(b); }
+            }
         });
 
         let narrow = u4::extract_u8(input(), 0);
