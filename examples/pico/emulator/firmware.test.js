@@ -5,8 +5,22 @@ import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { Pico } from "./pico.js";
 
-const XGA = { lineHz: 68677, lines: 808, syncLines: 3, blankLines: 39, positive: true };
-const TV = { lineHz: 31469, lines: 525, syncLines: 6, blankLines: 36, positive: false };
+const XGA = {
+  lineHz: 68677,
+  lines: 808,
+  syncLines: 3,
+  blankLines: 39,
+  positive: true,
+  overhead: 100,
+};
+const TV = {
+  lineHz: 31469,
+  lines: 525,
+  syncLines: 6,
+  blankLines: 36,
+  positive: false,
+  overhead: 250,
+};
 const CALIBRATION = 2048 * 1024 - 8192;
 
 /** "00 40,01 80" is two writes. */
@@ -107,6 +121,7 @@ for (const [name, chip] of Object.entries(CHIPS)) {
       assert.equal(pico.mcu.flash[CALIBRATION + 4096], 0x00, "the saves did not fill a sector");
       assert.deepEqual(registers(pico.bus.take(), name), withContrast(77));
       const latency = Math.max(...firsts.values());
+      assert.ok(latency <= chip.mode.overhead, `a write began ${latency} µs after the edge`);
       t.diagnostic(
         `${name}: first write by ${Math.ceil(latency)} µs, last done by ${Math.ceil(latest)} of ${Math.floor(blanking)}`,
       );

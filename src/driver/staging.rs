@@ -1,0 +1,68 @@
+//! All that the driver does without touching the bus.
+
+use super::Driver;
+use crate::map::image::{Image, Registers};
+use crate::map::latch::latched;
+use crate::plan::Plan;
+use crate::{Progress, RegisterMap};
+
+impl<S: RegisterMap, I2C> Driver<S, I2C> {
+    /// A driver with the chip's default settings, all pending. No I/O.
+    pub const fn new(i2c: I2C) -> Self {
+        Self::with_settings(i2c, S::DEFAULT)
+    }
+
+    /// A driver with `settings`, all pending. No I/O.
+    pub const fn with_settings(i2c: I2C, settings: S) -> Self {
+        Self { i2c, settings, pending: S::PRESENT, turn: 0 }
+    }
+
+    /// A driver for a chip that already holds `settings`, so that nothing is pending. No I/O.
+    pub const fn resume(i2c: I2C, settings: S) -> Self {
+        Self { i2c, settings, pending: 0, turn: 0 }
+    }
+
+    /// What the chip holds once nothing is pending.
+    pub const fn settings(&self) -> &S {
+        &self.settings
+    }
+
+    /// Whether any register has yet to reach the chip.
+    pub const fn is_pending(&self) -> bool {
+        self.pending != 0
+    }
+
+    /// Makes every register pending. No I/O.
+    pub const fn invalidate(&mut self) {
+        self.pending = S::PRESENT;
+    }
+
+    /// Changes the settings for a later flush, and returns what `change` returns. No I/O.
+    pub fn stage<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> R {
+        let (result, changed) = self.edit(change);
+        self.pending |= changed;
+        result
+    }
+
+    /// Gives the bus back. What is pending is not sent.
+    pub fn release(self) -> I2C {
+        self.i2c
+    }
+
+    /// Changes the settings, and returns the registers that the caller must mark as pending.
+    pub(super) fn edit<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> (R, Registers) {
+        // By way of a copy, so that a `change` that panics leaves no unmarked change behind.
+        let mut next = self.settings;
+        let result = change(&mut next);
+        (result, core::mem::replace(&mut self.settings, next).__differences(&next))
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        if self.is_pending() { Progress::Pending } else { Progress::Done }
+    }
+
+    /// The plan for just those pending registers that the chip is sure to latch.
+    pub(super) fn latched_plan(&self) -> Plan {
+        Plan::new(self.pending).without(!latched(&self.settings, self.pending))
+    }
+}
