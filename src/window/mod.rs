@@ -90,8 +90,10 @@ impl Window {
         }
 
         let mut chosen = 0;
-        let rotation = (turn.into()..S::LEN).chain(0..turn.into());
-        for register in rotation.filter(|&register| pending & only(register) != 0) {
+        for register in (turn.into()..S::LEN).chain(0..turn.into()) {
+            if pending & !chosen & only(register) == 0 {
+                continue;
+            }
             let more = chosen | value_with::<S>(register, pending);
             if self.micros_for::<S>(just(more)) > available {
                 return Ok((just(chosen), register as u8));
