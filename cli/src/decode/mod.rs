@@ -71,7 +71,6 @@ fn follow<S: RegisterMap>(args: &Args, out: &mut impl Write) -> Result<()> {
     warnings.finish();
     out.flush()?;
 
-    let unwritten = tracker.unwritten();
     if tracker.values().all(|(_, measured)| !measured) {
         let message = format!(
             "the capture has no write that an {} at {:#04x} took; without --chip, decode lists what it has",
@@ -81,9 +80,9 @@ fn follow<S: RegisterMap>(args: &Args, out: &mut impl Write) -> Result<()> {
         ensure!(!exports, message);
         report::warn(message);
     } else {
-        unwritten
-            .iter()
-            .for_each(|register| report::warn(format_args!("the capture never wrote {register}")));
+        for register in tracker.unwritten() {
+            report::warn(format_args!("the capture never wrote {register}"));
+        }
     }
 
     if args.profile {

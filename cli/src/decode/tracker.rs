@@ -53,7 +53,6 @@ struct Register {
     sub_address: u16,
     /// Each with the value that was last listed.
     fields: Vec<(&'static Field, Option<Value>)>,
-    measured: bool,
 }
 
 impl<S: RegisterMap> Tracker<S> {
@@ -65,7 +64,6 @@ impl<S: RegisterMap> Tracker<S> {
                 .filter(|field| field.sub_address() == sub_address)
                 .map(|field| (field, None))
                 .collect(),
-            measured: false,
         });
         let registers = registers.filter(|register| !register.fields.is_empty()).collect();
         Self {
@@ -102,23 +100,30 @@ impl<S: RegisterMap> Tracker<S> {
         // It is powered, and has been told to refuse nothing.
         _ = (&self.chip).write(S::ADDRESS, write);
 
-        for register in &mut self.registers {
-            let was_measured = register.measured;
-            register.measured = was_measured || self.chip.was_written(register.sub_address);
-            let at = usize::from(register.sub_address);
-            let is_news = register.measured != was_measured
-                || before.as_bytes()[at] != self.settings.as_bytes()[at];
-            if self.lists_changes && is_news {
-                for (field, known) in &mut register.fields {
-                    let Ok(new) = self.settings.get(field.name()) else { continue };
-                    let old = known.replace(new);
-                    if old.is_none_or(|old| old.number() != new.number()) {
-                        self.effect.changes.push((old, new));
-                    }
+        if self.lists_changes {
+            self.list_changes(&before);
+        }
+        self.chip.take_violation().map(Problem::Forbidden)
+    }
+
+    fn list_changes(&mut self, before: &S) {
+        for Register { sub_address, fields } in &mut self.registers {
+            let at = usize::from(*sub_address);
+            let is_news = match fields[0] {
+                (_, None) => self.chip.was_written(*sub_address),
+                (_, Some(_)) => before.as_bytes()[at] != self.settings.as_bytes()[at],
+            };
+            if !is_news {
+                continue;
+            }
+            for (field, known) in fields {
+                let Ok(new) = self.settings.get(field.name()) else { continue };
+                let old = known.replace(new);
+                if old.is_none_or(|old| old.number() != new.number()) {
+                    self.effect.changes.push((old, new));
                 }
             }
         }
-        self.chip.take_violation().map(Problem::Forbidden)
     }
 
     /// Each field, and whether the capture wrote it. The others hold their defaults.
@@ -134,6 +139,10 @@ impl<S: RegisterMap> Tracker<S> {
             let names: Vec<&str> = register.fields.iter().map(|(field, _)| field.name()).collect();
             format!("register {:#04x}: {}", register.sub_address, names.join(", "))
         };
-        self.registers.iter().filter(|register| !register.measured).map(describe).collect()
+        self.registers
+            .iter()
+            .filter(|register| !self.chip.was_written(register.sub_address))
+            .map(describe)
+            .collect()
     }
 }
