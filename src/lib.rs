@@ -53,47 +53,38 @@
 #[macro_use]
 mod chips;
 
-mod channel;
-mod code;
 mod driver;
-mod factory;
-mod limits;
 mod map;
-mod plan;
-mod refusal;
 #[cfg(feature = "serde")]
 mod serde;
-mod window;
+mod text;
 
 pub mod bridge;
 #[cfg(feature = "console")]
 pub mod console;
 pub mod picture;
 pub mod sim;
-pub mod typical;
 
 #[doc(no_inline)]
 pub use arbitrary_int::{TryNewError, traits::Integer, u1, u2, u3, u4, u5, u6, u7};
-pub use channel::Channel;
 pub use chips::*;
 pub use driver::Driver;
+pub use driver::factory::Factory;
+pub use driver::limits::Limits;
+pub use driver::refresh::Refresh;
 pub use driver::sequencer::Sequencer;
 pub use driver::sequencer::error::SequenceError;
 pub use driver::stream::StreamError;
-pub use factory::Factory;
-pub use limits::Limits;
+pub use driver::window::{Progress, Window, WindowError};
 pub use map::RegisterMap;
 pub use map::burst::Burst;
 pub use map::error::{FieldError, ImageError, WriteError};
-pub use map::field::Field;
-pub use map::kind::{Choice, Kind};
+pub use map::field::{Choice, Field, Kind, Value};
 pub use map::latch::Latch;
-pub use map::row::Unnamed;
 pub use map::status::Readable;
-pub use map::value::Value;
-pub use refusal::Refusal;
-pub use window::refresh::Refresh;
-pub use window::{Progress, Window, WindowError};
+pub use map::table::Unnamed;
+pub use picture::channel::Channel;
+pub use text::refusal::Refusal;
 
 /// For the expansion of [`register_map!`] alone. Any release may change it.
 #[doc(hidden)]
@@ -105,13 +96,11 @@ pub mod __private {
     pub use defmt;
     pub use pastey::paste;
 
-    pub use crate::map::bits::Bits;
     pub use crate::map::check::check;
     pub use crate::map::codec::{Byte, Fallback, Narrow, Switch};
+    pub use crate::map::field::{Bits, Type};
     pub use crate::map::image::checked_image;
-    pub use crate::map::kind::Type;
-    pub use crate::map::layout::{default_image, image_len};
-    pub use crate::map::row::Row;
+    pub use crate::map::table::{Row, default_image, image_len};
     #[cfg(feature = "serde")]
     pub use crate::serde::{read::deserialize, write::serialize};
 }

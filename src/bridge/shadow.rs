@@ -5,7 +5,7 @@ use core::mem::replace;
 
 use super::rules::Rules;
 use super::rules::rule::Action;
-use crate::map::bits::Bits;
+use crate::map::field::Bits;
 
 #[derive(Clone, Debug)]
 pub(super) struct Shadow {

@@ -83,7 +83,7 @@ picture_controls! {
 
 /// Typical outputs, with 0.7 V of video at the input, and the other gains at their most.
 pub mod typical {
-    use crate::typical::curve::{Curve, Millivolts};
+    use crate::picture::curve::{Curve, Millivolts};
     use arbitrary_int::{u4, u7};
 
     /// Video amplitude. The figure at FFh is converted from dB.

@@ -1,18 +1,23 @@
 //! The one list of chips. All else that is true of a chip is in its own module.
 
+pub mod an5394;
+pub mod imac_g3;
+pub mod m52743b;
+pub mod m61311;
+pub mod s1d2506;
+pub mod tda8376;
+pub mod typical;
+
 use crate::driver::Driver;
 use crate::driver::sequencer::Sequencer;
 
-/// Declares each chip's module and driver aliases, and passes the list on.
+/// Declares each chip's driver aliases, and passes the list on.
 macro_rules! chips {
     ($($chip:ident: $driver:ident as $($alias:ident)+ $(, $typical:ident)?;)+) => {
-        $(
-            pub mod $chip;
-            $(
-                #[doc = concat!("The driver for the [", stringify!($alias), "](crate::", stringify!($chip), ").")]
-                pub type $alias<I2C> = $driver<$chip::Settings, I2C>;
-            )+
-        )+
+        $($(
+            #[doc = concat!("The driver for the [", stringify!($alias), "](crate::", stringify!($chip), ").")]
+            pub type $alias<I2C> = $driver<$chip::Settings, I2C>;
+        )+)+
 
         /// Each chip's typical outputs, under the chip's name.
         pub(crate) mod curves {

@@ -124,7 +124,7 @@ picture_controls! {
 
 /// Typical outputs, with 0.56 V of video at the input, and the other gains at their most.
 pub mod typical {
-    use crate::typical::curve::{Curve, Microamps, Millivolts};
+    use crate::picture::curve::{Curve, Microamps, Millivolts};
 
     /// Video amplitude.
     pub const CONTRAST: Curve<u8, Millivolts> =

@@ -1,7 +1,7 @@
 //! The grammar of a line.
 
 use crate::map::field::Field;
-use crate::refusal::{Cause, MAX_LINE, Refusal as Error};
+use crate::text::refusal::{Cause, MAX_LINE, Refusal as Error};
 
 #[derive(Clone, Copy)]
 pub(super) enum Command<'a> {

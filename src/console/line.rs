@@ -1,6 +1,6 @@
 //! From keystrokes to lines.
 
-use crate::refusal::{Cause, MAX_LINE, Refusal as Error};
+use crate::text::refusal::{Cause, MAX_LINE, Refusal as Error};
 
 /// Gathers bytes from one port into lines of up to 160 bytes.
 ///

@@ -2,7 +2,7 @@
 
 use super::command::Command;
 use super::echo::LOST;
-use crate::refusal::Cause;
+use crate::text::refusal::Cause;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Losses {

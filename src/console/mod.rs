@@ -33,18 +33,18 @@ mod reply;
 mod sent;
 mod terminal;
 
-pub use crate::limits::Limits;
-pub use crate::refusal::Refusal as Error;
+pub use crate::driver::limits::Limits;
+pub use crate::text::refusal::Refusal as Error;
 pub use line::LineBuffer;
 pub use reply::Reply;
 pub use terminal::Terminal;
 
-use crate::factory::Factory;
+use crate::driver::factory::Factory;
 use crate::map::RegisterMap;
 use crate::map::error::FieldError;
 use crate::map::field::Field;
 use crate::map::image::Image;
-use crate::refusal::{self, Cause};
+use crate::text::refusal::{self, Cause};
 use command::Command;
 
 /// The line interpreter, and the limits that it holds the settings to.

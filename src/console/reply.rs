@@ -3,11 +3,9 @@
 use core::fmt::{self, Display, Formatter};
 use core::ops::RangeInclusive;
 
-use crate::limits::Limits;
+use crate::driver::limits::Limits;
 use crate::map::RegisterMap;
-use crate::map::field::Field;
-use crate::map::kind::Kind;
-use crate::map::value::{Value, write_names};
+use crate::map::field::{Field, Kind, Value, write_names};
 
 /// The answer to a line. It displays as whole lines, each ending in `\n`, or as nothing.
 ///

@@ -6,7 +6,7 @@ use super::echo::{Echoes, LOST, Verdict, is_end};
 use super::line::LineBuffer;
 use super::loss::Losses;
 use super::sent::Kind;
-use crate::refusal::{Cause, Refusal as Error};
+use crate::text::refusal::{Cause, Refusal as Error};
 
 /// Pauses that end a paste: half a second, as a terminal may wait after each line.
 const PASTE_ENDS: u8 = 20;

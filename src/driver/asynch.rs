@@ -3,16 +3,15 @@
 use embedded_hal_async::i2c::I2c;
 
 use super::Driver;
-use crate::driver::stream::StreamError;
-use crate::limits::Hold;
+use super::limits::Hold;
+use super::plan::{Frame, Plan};
+use super::refresh::Refresh;
+use super::stream::StreamError;
+use super::window::{Progress, Window, WindowError};
 use crate::map::RegisterMap;
 use crate::map::image::Image;
 use crate::map::registers::below;
 use crate::map::status::{Readable, StatusBytes};
-use crate::plan::{Frame, Plan};
-use crate::window::error::WindowError;
-use crate::window::refresh::Refresh;
-use crate::window::{Progress, Window};
 
 /// These send the same bytes as their blocking twins. Any of their futures may be dropped: what
 /// it had not finished sending stays pending. One that was never polled has done nothing.

@@ -3,16 +3,15 @@
 use embedded_hal::i2c::I2c;
 
 use super::Driver;
-use crate::driver::stream::StreamError;
-use crate::limits::Hold;
+use super::limits::Hold;
+use super::plan::{Frame, Plan};
+use super::refresh::Refresh;
+use super::stream::StreamError;
+use super::window::{Progress, Window, WindowError};
 use crate::map::RegisterMap;
 use crate::map::image::Image;
 use crate::map::registers::Registers;
 use crate::map::status::{Readable, StatusBytes};
-use crate::plan::{Frame, Plan};
-use crate::window::error::WindowError;
-use crate::window::refresh::Refresh;
-use crate::window::{Progress, Window};
 
 impl<S: RegisterMap, I2C: I2c, L: Hold<S>> Driver<S, I2C, L> {
     /// Sends every register.

@@ -4,7 +4,7 @@ use core::error::Error;
 use core::fmt::{self, Debug, Display, Formatter};
 
 use super::Driver;
-use crate::limits::Hold;
+use super::limits::Hold;
 use crate::map::RegisterMap;
 use crate::map::image::Image;
 use crate::map::registers::Registers;

@@ -1,12 +1,11 @@
 //! Finds mistakes in a chip's table. It runs only at compile time, where a panic is a build error.
 
 use super::RegisterMap;
-use super::field::Field;
+use super::field::{Field, Kind, Type};
 use super::image::Image;
-use super::kind::{Kind, Type};
 use super::registers::{MAX_REGISTERS, set_of};
-use super::row::Row;
 use super::status::MAX_STATUS;
+use super::table::Row;
 
 /// Fails the build if `S` has a mistake in its table.
 pub const fn check<S: RegisterMap>() {

@@ -8,7 +8,7 @@ use core::marker::PhantomData;
 
 use arbitrary_int::UInt;
 
-use super::kind::{Kind, Type};
+use super::field::{Kind, Type};
 
 /// `u8`.
 #[derive(Debug)]

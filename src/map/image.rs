@@ -2,11 +2,10 @@
 
 use super::RegisterMap;
 use super::error::{FieldError, ImageError};
-use super::field::Field;
+use super::field::{Field, Value};
 use super::latch::Latch;
 use super::registers::{Registers, only};
 use super::sequence::Sequence;
-use super::value::Value;
 
 /// What the rest of the crate knows about any chip's image.
 pub(crate) trait Image: RegisterMap {

@@ -1,35 +1,27 @@
 //! What a chip is: its fields, and the rules by which it takes bytes.
 
-mod accessors;
-pub(crate) mod bits;
 pub(crate) mod burst;
 pub(crate) mod check;
 pub(crate) mod codec;
 pub(crate) mod error;
 pub(crate) mod field;
 pub(crate) mod image;
-pub(crate) mod kind;
 pub(crate) mod latch;
-pub(crate) mod layout;
 mod macros;
-mod parse;
 pub(crate) mod registers;
-pub(crate) mod row;
 pub(crate) mod sequence;
 pub(crate) mod status;
+pub(crate) mod table;
 mod types;
-pub(crate) mod value;
 
 use core::fmt::Debug;
 
 use burst::{Burst, Pointer};
 use error::{FieldError, ImageError, WriteError};
-use field::Field;
+use field::{Field, Value};
 use latch::Latch;
-use layout::Layout;
-use row::{Row, Unnamed};
 use sequence::Sequence;
-use value::Value;
+use table::{Layout, Row, Unnamed};
 
 /// A chip's register image, and the facts that the driver, the simulator and the console need.
 ///

@@ -9,10 +9,9 @@ use serde::de::{
 
 use super::names::{Flags, Text};
 use super::{CHIP, LIMIT, check_keys};
-use crate::limits::Limits;
+use crate::driver::limits::Limits;
 use crate::map::RegisterMap;
-use crate::map::field::Field;
-use crate::map::kind::Kind;
+use crate::map::field::{Field, Kind};
 use crate::map::registers::MAX_REGISTERS;
 
 /// The body of every chip's `Deserialize`. It passes over a profile's limits.

@@ -3,10 +3,9 @@
 use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
 
 use super::{CHIP, LIMIT, check_keys};
-use crate::limits::Limits;
+use crate::driver::limits::Limits;
 use crate::map::RegisterMap;
-use crate::map::kind::{Choice, Kind};
-use crate::map::value::Value;
+use crate::map::field::{Choice, Kind, Value};
 
 /// The body of every chip's `Serialize`.
 pub fn serialize<S: RegisterMap, F: Serializer>(

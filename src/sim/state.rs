@@ -5,13 +5,12 @@ use embedded_hal::i2c::NoAcknowledgeSource;
 use super::eeprom::Eeprom;
 use super::report::{Nack, Violation};
 use super::status::Status;
+use crate::driver::plan::{ADDRESS_PERIODS, BYTE_PERIODS};
 use crate::map::RegisterMap;
 use crate::map::burst::Pointer;
 use crate::map::error::WriteError;
-use crate::map::image::Image;
-use crate::map::image::latched;
+use crate::map::image::{Image, latched};
 use crate::map::registers::{Registers, only};
-use crate::plan::{ADDRESS_PERIODS, BYTE_PERIODS};
 
 #[derive(Clone)]
 pub(super) struct State<S> {

@@ -1,6 +1,6 @@
 //! One rule, in terms of the bits on the bus.
 
-use crate::map::bits::Bits;
+use crate::map::field::Bits;
 
 /// Some bits of one register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

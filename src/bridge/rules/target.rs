@@ -3,9 +3,7 @@
 use super::chip::Chip;
 use super::rule::Span;
 use crate::bridge::error::{Detail, RuleError, refuse, refuse_with};
-use crate::map::bits::Bits;
-use crate::map::field::Field;
-use crate::map::kind::{Choice, Kind};
+use crate::map::field::{Bits, Choice, Field, Kind};
 
 pub(crate) const DOES_NOT_FIT: &str = "the value does not fit";
 

@@ -1,9 +1,8 @@
 //! A channel's cut-off range and fine part as one level.
 
 use super::Settings;
-use crate::channel::Channel;
-use crate::code::Code;
-use crate::picture::RgbCutoff;
+use crate::picture::channel::Channel;
+use crate::picture::{Code, RgbCutoff};
 use arbitrary_int::u2;
 
 /// Neighbouring ranges overlap by 30 of the fine part's 255 steps.

@@ -256,7 +256,7 @@ impl Blanking for Settings {
 /// Typical outputs. The datasheet gives only spans, which we take as even.
 pub mod typical {
     use super::cutoff::Cutoff;
-    use crate::typical::curve::{Curve, Millivolts};
+    use crate::picture::curve::{Curve, Millivolts};
 
     /// Black level: a span of 2.2 V about 3.0 V.
     pub const BRIGHTNESS: Curve<u8, Millivolts> =

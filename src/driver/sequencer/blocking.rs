@@ -7,14 +7,14 @@ use super::Sequencer;
 use super::error::SequenceError;
 use super::rules::{Next, NoPause, READY_PAUSE_MILLIS, READY_PAUSES};
 use super::steps::writes;
-use crate::factory::Factory;
+use crate::driver::factory::Factory;
+use crate::driver::window::{Progress, Window};
 use crate::map::RegisterMap;
+use crate::map::field::Value;
 use crate::map::image::Image;
 use crate::map::registers::Registers;
 use crate::map::sequence::{EEPROM_LEN, Step};
 use crate::map::status::{Readable, StatusBytes};
-use crate::map::value::Value;
-use crate::window::{Progress, Window};
 
 impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
     /// Reads the set's factory calibration, whose limits then hold. It sends nothing to the tube,

@@ -3,7 +3,7 @@
 use core::error::Error;
 use core::fmt::{self, Debug, Display, Formatter};
 
-use crate::window::error::WindowError;
+use crate::driver::window::WindowError;
 
 /// Why a [`Sequencer`](crate::Sequencer) failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,9 +13,9 @@ mod rules;
 mod steps;
 
 use super::Driver;
-use crate::factory::Factory;
-use crate::limits::Limits;
-use crate::window::refresh::Refresh;
+use crate::driver::factory::Factory;
+use crate::driver::limits::Limits;
+use crate::driver::refresh::Refresh;
 
 /// A driver that starts and stops its chip by the chip's own rule. It works with any chip.
 ///

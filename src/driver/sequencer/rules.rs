@@ -4,15 +4,14 @@ use core::mem::replace;
 
 use super::error::SequenceError;
 use super::{Origin, Sequencer, State};
-use crate::factory::Factory;
-use crate::limits::Limits;
+use crate::driver::factory::Factory;
+use crate::driver::limits::Limits;
+use crate::driver::window::{Window, WindowError};
 use crate::map::RegisterMap;
 use crate::map::image::Image;
 use crate::map::registers::{Registers, only};
 use crate::map::sequence::{Calibration, EEPROM_LEN, Eeprom, Handshake, Step};
 use crate::map::status::StatusBytes;
-use crate::window::Window;
-use crate::window::error::WindowError;
 
 /// A reset must clear within this many pauses of this length.
 pub(super) const READY_PAUSES: u32 = 20;

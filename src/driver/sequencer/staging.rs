@@ -2,10 +2,10 @@
 
 use super::{Origin, Sequencer, State};
 use crate::driver::Driver;
-use crate::limits::Limits;
+use crate::driver::limits::Limits;
+use crate::driver::refresh::Refresh;
 use crate::map::RegisterMap;
 use crate::map::image::Image;
-use crate::window::refresh::Refresh;
 
 impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     /// A driver with the chip's default settings, whose place the set's factory calibration takes if

@@ -1,10 +1,10 @@
 //! The writes that a step makes. No I/O.
 
+use crate::driver::plan::{Frame, Plan};
 use crate::map::RegisterMap;
 use crate::map::image::Image;
 use crate::map::registers::Registers;
 use crate::map::sequence::Step;
-use crate::plan::{Frame, Plan};
 
 /// The writes of `step`, for a chip that should hold `settings` and has yet to be sent `changed`.
 pub(super) fn writes<S: RegisterMap>(

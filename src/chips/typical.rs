@@ -15,8 +15,6 @@
 //! assert!(CONTRAST.code(Millivolts(6000)).is_err());
 //! ```
 
-pub(crate) mod curve;
-
 #[doc(inline)]
 pub use crate::chips::curves::*;
-pub use curve::{Curve, Microamps, Millivolts, OutOfReach};
+pub use crate::picture::curve::{Curve, Microamps, Millivolts, OutOfReach};

@@ -1,6 +1,6 @@
 //! What a set was given when it was made.
 
-use crate::limits::Limits;
+use super::limits::Limits;
 use crate::map::RegisterMap;
 use crate::map::image::Image;
 

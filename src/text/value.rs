@@ -2,9 +2,8 @@
 
 use core::num::IntErrorKind;
 
-use super::error::FieldError;
-use super::field::Field;
-use super::kind::Kind;
+use crate::map::error::FieldError;
+use crate::map::field::{Field, Kind};
 
 impl Field {
     /// Reads a value as a person types it or a profile spells it, for [`set`](crate::RegisterMap::set).

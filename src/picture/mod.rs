@@ -19,8 +19,13 @@
 //! assert_eq!(at_half(an5394::Settings::DEFAULT).contrast().value(), 64);
 //! ```
 
-use crate::channel::Channel;
-pub use crate::code::Code;
+pub(crate) mod channel;
+mod code;
+pub(crate) mod curve;
+
+use channel::Channel;
+pub use code::Code;
+
 use crate::map::RegisterMap;
 
 /// The gain of all three channels.

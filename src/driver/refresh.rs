@@ -1,11 +1,10 @@
 //! Which registers to send again in the time that changes leave over.
 
-use super::Window;
-use super::error::WindowError;
+use super::plan::{BYTE_PERIODS, Plan};
+use super::window::{Window, WindowError};
 use crate::map::RegisterMap;
 use crate::map::image::Image;
 use crate::map::registers::only;
-use crate::plan::{BYTE_PERIODS, Plan};
 
 /// How far [`refresh_within`](crate::Driver::refresh_within) has got. Keep one beside the driver.
 #[derive(Clone, Debug, Default)]

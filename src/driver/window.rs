@@ -1,13 +1,11 @@
 //! Which pending registers to send in a stretch of bus time. Like the planner, it does no I/O.
 
-pub(crate) mod error;
-pub(crate) mod refresh;
+use core::error::Error;
+use core::fmt::{self, Debug, Display, Formatter};
 
-pub use error::WindowError;
-
+use super::plan::{ADDRESS_PERIODS, BYTE_PERIODS, Plan};
 use crate::map::RegisterMap;
 use crate::map::registers::{Registers, only, set_of};
-use crate::plan::{ADDRESS_PERIODS, BYTE_PERIODS, Plan};
 
 const MICROS_PER_SECOND: u32 = 1_000_000;
 
@@ -119,18 +117,18 @@ impl Window {
         }
     }
 
-    fn plan_for(&self, registers: Registers) -> Plan {
+    pub(super) fn plan_for(&self, registers: Registers) -> Plan {
         let overhead_periods = self.overhead_micros.saturating_mul(self.scl_hz) / MICROS_PER_SECOND;
         Plan::new(registers).with_overhead(overhead_periods)
     }
 
-    fn micros_for<S: RegisterMap>(&self, plan: Plan) -> u32 {
+    pub(super) fn micros_for<S: RegisterMap>(&self, plan: Plan) -> u32 {
         let (writes, periods) = plan.cost::<S>();
         self.on_the_bus(periods).saturating_add(self.overhead_micros.saturating_mul(writes))
     }
 
     /// In µs, rounded up. No plan reaches a thousand periods, so the product fits.
-    fn on_the_bus(&self, periods: u32) -> u32 {
+    pub(super) fn on_the_bus(&self, periods: u32) -> u32 {
         (periods * MICROS_PER_SECOND).div_ceil(self.scl_hz.max(1))
     }
 }
@@ -159,3 +157,56 @@ pub enum Progress {
     /// Something is left for the next window.
     Pending,
 }
+
+/// Why [`flush_within`](crate::Driver::flush_within) failed. Only with `Bus` was anything sent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum WindowError<E> {
+    /// The bus's own error.
+    Bus(E),
+    /// A pending register, or a set of them that must go together, does not fit.
+    TooShort {
+        /// The shortest window that would do.
+        needed_micros: u32,
+        /// The length of this one.
+        available_micros: u32,
+    },
+    /// The window's clock is 0 Hz.
+    ZeroClock {
+        /// The chip's limit.
+        max_hz: u32,
+    },
+    /// The window's clock is above the chip's limit.
+    ClockTooFast {
+        /// The window's clock.
+        scl_hz: u32,
+        /// The chip's limit.
+        max_hz: u32,
+    },
+    /// The window was made from a line rate of 0 Hz.
+    ZeroLineRate,
+}
+
+impl<E: Debug> Display for WindowError<E> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bus(error) => write!(f, "bus error: {error:?}"),
+            Self::TooShort { needed_micros, available_micros } => {
+                write!(
+                    f,
+                    "the window is too short: it has {available_micros} µs and needs {needed_micros} µs"
+                )
+            }
+            Self::ZeroClock { max_hz } => {
+                write!(f, "the clock is 0 Hz: the chip needs 1 to {max_hz} Hz")
+            }
+            Self::ClockTooFast { scl_hz, max_hz } => {
+                write!(f, "the clock is {scl_hz} Hz: the chip takes at most {max_hz} Hz")
+            }
+            Self::ZeroLineRate => f.write_str("the line rate is 0 Hz: it must be at least 1 Hz"),
+        }
+    }
+}
+
+impl<E: Debug> Error for WindowError<E> {}

@@ -3,10 +3,9 @@
 use core::ops::RangeInclusive;
 
 use crate::map::RegisterMap;
-use crate::map::field::Field;
+use crate::map::field::{Field, Kind};
 use crate::map::image::Image;
-use crate::map::kind::Kind;
-use crate::refusal::{self, Cause, Refusal};
+use crate::text::refusal::{self, Cause, Refusal};
 
 /// The range that each numeric field is held to. The default limits nothing.
 ///

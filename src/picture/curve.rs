@@ -4,7 +4,7 @@ use core::error::Error;
 use core::fmt::{self, Debug, Display, Formatter};
 use core::marker::PhantomData;
 
-use crate::code::{Code, rescale};
+use super::code::{Code, rescale};
 
 /// The typical output `U` of a field of type `C`.
 #[derive(Clone, Copy, Debug)]

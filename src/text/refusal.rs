@@ -5,8 +5,7 @@ use core::ops::RangeInclusive;
 
 use crate::map::RegisterMap;
 use crate::map::error::FieldError;
-use crate::map::field::Field;
-use crate::map::kind::Kind;
+use crate::map::field::{Field, Kind};
 
 /// The most bytes that a line may have.
 pub(crate) const MAX_LINE: usize = 160;
