@@ -42,30 +42,25 @@ fn no_code_outside_the_chips_names_one() {
     }
 }
 
+/// A folder may use only those before it, so that no circle can form.
+const LAYERS: [&str; 10] =
+    ["map", "text", "picture", "driver", "observer", "sim", "console", "serde", "chips", "bridge"];
+
 #[test]
-fn no_two_files_import_each_other() {
-    let library = library();
-    let mut imports = Vec::new();
-    for (module, code) in library.iter().filter(|(module, _)| *module != "crate") {
-        let parent = module.rsplit_once("::").unwrap().0;
-        for path in code.lines().filter_map(|line| line.strip_prefix("use ")) {
-            let path = match path.split_once("::").unwrap() {
-                ("crate", _) => path.to_owned(),
-                ("super", rest) => format!("{parent}::{rest}"),
-                (child, _) if library.contains_key(&format!("{module}::{child}")) => {
-                    format!("{module}::{path}")
-                }
-                _ => continue,
-            };
-            let source =
-                library.keys().rfind(|known| path.starts_with(&format!("{known}::"))).unwrap();
-            // Exported macros have no other path.
-            let is_macro = path.contains("register_map");
-            assert!(source != "crate" || is_macro, "{module} imports through the root: {path}");
-            imports.push((module, source));
+fn folders_form_layers() {
+    let layer = |folder: &str| LAYERS.iter().position(|&known| known == folder);
+    for (module, code) in library().iter().filter(|(module, _)| *module != "crate") {
+        let folder = module.split("::").nth(1).unwrap();
+        let own = layer(folder).unwrap_or_else(|| panic!("{module} is in no known folder"));
+        // Macros expand in the user's crate, where `$crate` reaches only what is public.
+        let code = code.replace("$crate::", "");
+        for path in code.split("crate::").skip(1).map(|rest| rest.lines().next().unwrap()) {
+            let used = path.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
+            match layer(used) {
+                Some(used) => assert!(used <= own, "{module} uses a later layer: {path}"),
+                // Only the chips use the exported macros, which have no other path.
+                None => assert_eq!(folder, "chips", "{module} imports through the root: {path}"),
+            }
         }
-    }
-    for &(a, b) in &imports {
-        assert!(a == b || !imports.contains(&(b, a)), "{a} and {b} import each other");
     }
 }
