@@ -91,7 +91,7 @@ impl<S: RegisterMap, I2C: I2c, L: Hold<S>> Driver<S, I2C, L> {
     }
 
     async fn send_within_async(&mut self, window: Window) -> Result<Plan, WindowError<I2C::Error>> {
-        let (plan, turn) = window.plan::<S, _>(self.pending, self.turn)?;
+        let (plan, turn) = window.plan::<S, _>(self.pending, 0, self.turn)?;
         self.send_async(plan).await.map_err(WindowError::Bus)?;
         self.turn = turn;
         Ok(plan)

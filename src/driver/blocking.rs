@@ -148,7 +148,7 @@ impl<S: RegisterMap, I2C: I2c, L: Hold<S>> Driver<S, I2C, L> {
     }
 
     fn send_within(&mut self, window: Window) -> Result<Plan, WindowError<I2C::Error>> {
-        let (plan, turn) = window.plan::<S, _>(self.pending, self.turn)?;
+        let (plan, turn) = window.plan::<S, _>(self.pending, 0, self.turn)?;
         self.send(plan).map_err(WindowError::Bus)?;
         self.turn = turn;
         Ok(plan)

@@ -67,16 +67,26 @@ impl Window {
         (Self { micros: self.micros.map(|micros| micros.saturating_sub(spent)), ..self }, spent)
     }
 
+    /// What is left of the window once `plan` has been sent.
+    #[allow(dead_code, reason = "blanking will call it")]
+    pub(crate) fn after<S: RegisterMap>(self, plan: Plan) -> Self {
+        let spent = self.micros_for::<S>(plan);
+        Self { micros: self.micros.map(|micros| micros.saturating_sub(spent)), ..self }
+    }
+
     /// Chooses what to send, and the register that has first claim on the window after.
     ///
     /// If not all fits, values are taken in rotation from `turn` until one does not.
+    /// `barred` registers are not sent, even if they are pending or lie inside a burst.
     pub(crate) fn plan<S: RegisterMap, E>(
         &self,
         pending: Registers,
+        barred: Registers,
         turn: u8,
     ) -> Result<(Plan, u8), WindowError<E>> {
         let available = self.check::<S, E>()?;
-        let everything = self.plan_for(pending);
+        let everything = self.plan_for(pending).without(barred);
+        let pending = everything.wanted;
         let just = |registers: Registers| everything.without(pending & !registers);
 
         let micros_for_everything = self.micros_for::<S>(everything);
