@@ -3,7 +3,6 @@
 mod common;
 
 use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
 use std::process::{Command, Stdio};
 
 use common::*;
@@ -240,13 +239,10 @@ fn a_closed_pipe_ends_quietly() {
     }
 }
 
-/// Other people's captures, which are not part of the project. The counts are from `grep`.
+/// The counts are from `grep`.
 #[test]
-fn real_captures() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/captures");
-    if !folder.is_dir() {
-        return eprintln!("skipped: there is no {}", folder.display());
-    }
+#[ignore = "needs the real captures: set CRT_PREAMP_CAPTURES"]
+fn real_capture_files_give_every_transfer_and_byte() {
     for (name, phases, bytes, first) in [
         ("imac-boot-logic1-results.csv", 47, 153, r#""address":70,"read":false,"data":[19,0]"#),
         ("imac-boot-logic1-packets.txt", 48, 155, r#""address":70,"read":false,"data":[19,0]"#),
@@ -259,7 +255,7 @@ fn real_captures() {
         ("monitor-edid-sigrok.txt", 4, 130, r#""address":80,"read":false,"data":[0]"#),
         ("expander-sigrok-samplenum.txt", 254, 525, r#""address":32,"read":false,"data":[0,0,0]"#),
     ] {
-        let json = run(&["decode", "--json", folder.join(name).to_str().unwrap()], "").clean();
+        let json = run(&["decode", "--json", &real_capture(name)], "").clean();
         let objects: Vec<serde_json::Value> =
             json.lines().map(|line| line.parse().unwrap()).collect();
         let total: usize =
@@ -267,9 +263,13 @@ fn real_captures() {
         assert_eq!((objects.len(), total), (phases, bytes), "{name}");
         assert!(json.lines().next().unwrap().contains(first), "{name}");
     }
+}
 
-    // The times alone give what the packet numbers do, on a bus that software clocks unevenly.
-    let numbered = std::fs::read_to_string(folder.join("imac-boot-logic1-packets.txt")).unwrap();
+/// Software clocks this bus, so its bytes are unevenly spaced.
+#[test]
+#[ignore = "needs the real captures: set CRT_PREAMP_CAPTURES"]
+fn real_capture_is_split_by_time_as_by_its_packet_ids() {
+    let numbered = std::fs::read_to_string(real_capture("imac-boot-logic1-packets.txt")).unwrap();
     let zeroed = (1..48).fold(numbered.clone(), |text, n| text.replace(&format!(",{n},"), ",0,"));
     let zeroed = zeroed.replace(",,0x", ",0,0x");
     assert_eq!(decode("", zeroed).warns("split by time"), decode("", numbered).clean());

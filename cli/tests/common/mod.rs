@@ -1,6 +1,8 @@
+//! Runs the tool, for all of its tests.
 #![allow(dead_code)]
 
 use std::io::{Seek, Write};
+use std::path::PathBuf;
 use std::process::Command;
 
 pub const TOOL: &str = env!("CARGO_BIN_EXE_crt-preamp");
@@ -13,14 +15,14 @@ pub struct Run {
 }
 
 impl Run {
-    /// Its stdout, given that it succeeded and said `warning`.
+    /// Asserts success with `warning` on stderr, and returns stdout.
     #[track_caller]
     pub fn warns(self, warning: &str) -> String {
         assert!(self.ok && self.err.contains(warning), "{self:#?}");
         self.out
     }
 
-    /// Its stdout, given that it succeeded with nothing to say.
+    /// Asserts success with nothing on stderr, and returns stdout.
     #[track_caller]
     pub fn clean(self) -> String {
         assert!(self.ok && self.err.is_empty(), "{self:#?}");
@@ -48,6 +50,14 @@ pub fn run(args: &[&str], stdin: impl AsRef<[u8]>) -> Run {
 
 pub fn decode(flags: &str, capture: impl AsRef<[u8]>) -> Run {
     run(&["decode", "-"].into_iter().chain(flags.split_whitespace()).collect::<Vec<_>>(), capture)
+}
+
+/// The path of one of the real captures, which are other people's and not part of the project.
+pub fn real_capture(name: &str) -> String {
+    let folder = std::env::var_os("CRT_PREAMP_CAPTURES");
+    let path = PathBuf::from(folder.expect("set CRT_PREAMP_CAPTURES to their folder")).join(name);
+    assert!(path.is_file(), "CRT_PREAMP_CAPTURES has no {}", path.display());
+    path.to_str().unwrap().to_owned()
 }
 
 /// Logic 2's table for acknowledged writes to one address.
