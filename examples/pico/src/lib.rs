@@ -7,6 +7,7 @@ pub mod bus;
 pub mod flash;
 mod port;
 pub mod shell;
+pub mod target;
 mod uart;
 mod usb;
 

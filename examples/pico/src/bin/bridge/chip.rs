@@ -13,9 +13,9 @@ use embassy_sync::signal::Signal;
 use embassy_time::{Duration, Instant, Timer};
 use embedded_hal_async::i2c::{ErrorKind, NoAcknowledgeSource};
 
+use crate::controller::{self, MAX_STATUS};
 use crate::relay::Relay;
 use crate::report::{Health, REPORT, Report};
-use crate::target::{self, MAX_STATUS};
 use crate::transfer::{self, I2c};
 
 /// Leaves time for two reads of the longest status at 100 kHz, within 2 ms of a change.
@@ -108,7 +108,7 @@ impl Chip {
     }
 
     fn publish(&self) {
-        target::offer(self.relay.bridge.rules().address(), self.relay.bridge.status());
+        controller::offer(self.relay.bridge.rules().address(), self.relay.bridge.status());
         let report = Report { health: self.seen.health, lost: self.relay.lost() };
         REPORT.lock(|shared| shared.set(Some(report)));
     }

@@ -8,14 +8,13 @@
 
 mod boot;
 mod chip;
+mod controller;
 mod flash;
 mod queue;
 mod relay;
 mod report;
 mod shell;
-mod target;
 mod transfer;
-mod wires;
 
 use crt_preamp::bridge::Rules;
 use crt_preamp_pico::Settings;
@@ -59,7 +58,7 @@ async fn main(_spawner: Spawner) {
     unsafe { interrupt::SWI_IRQ_1.enable() };
     let bus = Bus { i2c: p.I2C0, sda: p.PIN_4, scl: p.PIN_5 };
     URGENT.start(interrupt::SWI_IRQ_0).spawn(defmt::unwrap!(chip::run(bus, rules.clone())));
-    wires::start(p.PIO0, p.PIN_2, p.PIN_3, defmt::unwrap!(cortex_m::Peripherals::take()).SYST);
+    controller::start(p.PIO0, p.PIN_2, p.PIN_3, defmt::unwrap!(cortex_m::Peripherals::take()).SYST);
 
     let shared = Mutex::new(Shared::start(flash, rules).await);
     board.serve("crt-preamp bridge", |_| Session::new(&shared)).await

@@ -23,8 +23,8 @@ pub struct Writer {
 impl Writer {
     pub const NEW: Self = Self { written: 0, overflowed: false };
 
-    /// Starts a transfer, in place of any that was not finished.
-    pub fn begin(&mut self) {
+    /// Takes back what has not been handed over, ready for the next transfer.
+    pub fn discard(&mut self) {
         *self = Self { written: GIVEN.load(Relaxed), overflowed: false };
     }
 

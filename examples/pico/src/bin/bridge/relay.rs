@@ -6,7 +6,7 @@ use core::sync::atomic::Ordering::Relaxed;
 use crt_preamp::bridge::{Bridge, Rules, Step};
 
 use crate::report::Lost;
-use crate::{queue, target};
+use crate::{controller, queue};
 
 pub struct Relay {
     pub bridge: Bridge,
@@ -57,10 +57,10 @@ impl Relay {
 
     pub fn lost(&self) -> Lost {
         let mut losses = self.bridge.losses();
-        losses.overflowed = losses.overflowed.wrapping_add(target::OVERFLOWED.load(Relaxed));
+        losses.overflowed = losses.overflowed.wrapping_add(controller::OVERFLOWED.load(Relaxed));
         losses.overflowed = losses.overflowed.wrapping_add(self.unconfirmed);
         losses.stranded = losses.stranded.wrapping_add(self.stranded);
-        Lost { losses, broken: target::BROKEN.load(Relaxed), empty: self.empty }
+        Lost { losses, broken: controller::BROKEN.load(Relaxed), empty: self.empty }
     }
 
     fn step(&mut self) -> Option<Step> {
@@ -90,7 +90,7 @@ impl Relay {
             return;
         }
         // One more than the longest status shows that a read ran past it.
-        let mut bytes = heapless::Vec::<u8, { target::MAX_STATUS + 1 }>::new();
+        let mut bytes = heapless::Vec::<u8, { controller::MAX_STATUS + 1 }>::new();
         iter::from_fn(queue::pop).for_each(|byte| _ = bytes.push(byte));
         if is_ours {
             self.bridge.served(&bytes);

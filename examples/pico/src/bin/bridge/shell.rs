@@ -14,9 +14,9 @@ use embassy_sync::mutex::Mutex;
 use embassy_time::{Duration, Instant, Timer};
 
 use crate::chip;
+use crate::controller;
 use crate::flash::Flash;
 use crate::report::{REPORT, Report};
-use crate::target;
 
 /// A record is this byte, and then the rules as `rules` lists them.
 const VERSION: u8 = 1;
@@ -126,7 +126,7 @@ impl<'a> Session<'a> {
 
     fn status(&mut self, shared: &Shared, out: &mut Text) -> fmt::Result {
         self.told = latest();
-        let mut status = target::offered().peekable();
+        let mut status = controller::offered().peekable();
         let read = if status.peek().is_some() { "gets" } else { "is refused" };
         write!(out, "# answering at {:#04x}; a read {read}", shared.rules.address())?;
         status.try_for_each(|byte| write!(out, " {byte:02x}"))?;

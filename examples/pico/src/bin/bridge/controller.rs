@@ -1,0 +1,140 @@
+//! The controller's side: answers in the chip's place, and queues each transfer.
+//!
+//! It runs in the NMI, the one interrupt that no critical section holds up. So it shares only
+//! atomics with the rest of the program.
+
+use core::array;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::sync::atomic::{AtomicU8, AtomicU32};
+
+use cortex_m::peripheral::SYST;
+use cortex_m::peripheral::syst::SystClkSource;
+use cortex_m_rt::exception;
+use crt_preamp_pico::target::{self, Device, Direction, End, Target};
+use embassy_rp::interrupt::{self, InterruptExt};
+use embassy_rp::peripherals::{PIN_2, PIN_3, PIO0};
+use embassy_rp::pio::{InterruptHandler, Pio};
+use embassy_rp::{Peri, bind_interrupts, clocks, pac};
+
+use crate::queue::Writer;
+use crate::transfer;
+
+pub const MAX_STATUS: usize = 4;
+
+static ADDRESS: AtomicU8 = AtomicU8::new(u8::MAX);
+/// The status's length in bytes, or 0 while reads are refused.
+static STATUS_LEN: AtomicU8 = AtomicU8::new(0);
+/// The status, big-endian and padded with 0xff.
+static STATUS: AtomicU32 = AtomicU32::new(0);
+
+/// Counts the writes that did not end between two bytes.
+pub static BROKEN: AtomicU32 = AtomicU32::new(0);
+/// Counts the writes that the queue had no room for.
+pub static OVERFLOWED: AtomicU32 = AtomicU32::new(0);
+
+bind_interrupts!(struct Irqs {
+    PIO0_IRQ_0 => InterruptHandler<PIO0>;
+});
+
+#[exception]
+unsafe fn NonMaskableInt() {
+    // SAFETY: this takes no lock, and so relies on no critical section.
+    static mut TARGET: Target<StandIn> = Target::new(StandIn { queue: Writer::NEW, status: 0 });
+    TARGET.poll();
+}
+
+#[exception]
+fn SysTick() {
+    target::tick();
+}
+
+/// Starts answering, for good.
+pub fn start(
+    pio: Peri<'static, PIO0>,
+    sda: Peri<'static, PIN_2>,
+    scl: Peri<'static, PIN_3>,
+    mut tick: SYST,
+) {
+    let pio = Pio::new(pio, Irqs);
+    pac::PIO0.irqs(1).inte().write(|irq| irq.set_sm0_rxnempty(true));
+    pac::SYSCFG.proc0_nmi_mask().write_value(1 << interrupt::PIO0_IRQ_1 as u32);
+    target::start(pio, sda, scl);
+
+    tick.set_clock_source(SystClkSource::Core);
+    tick.set_reload(clocks::clk_sys_freq() / target::TICK_HZ - 1);
+    tick.clear_current();
+    tick.enable_interrupt();
+    tick.enable_counter();
+}
+
+/// Sets the address to answer at, and what a read gets. With no status, a read is refused.
+pub fn offer(address: u8, status: Option<&[u8]>) {
+    if let Some(status) = status {
+        let bytes: [u8; MAX_STATUS] = array::from_fn(|n| status.get(n).copied().unwrap_or(0xff));
+        STATUS.store(u32::from_be_bytes(bytes), Relaxed);
+    }
+    STATUS_LEN.store(status.map_or(0, |status| status.len() as u8), Release);
+    ADDRESS.store(address, Release);
+}
+
+/// What a read would get now.
+pub fn offered() -> impl Iterator<Item = u8> {
+    let len = if has_status() { STATUS_LEN.load(Relaxed) } else { 0 };
+    STATUS.load(Relaxed).to_be_bytes().into_iter().take(len.into())
+}
+
+fn has_status() -> bool {
+    STATUS_LEN.load(Acquire) > 0 && !transfer::is_unpowered()
+}
+
+/// What the controller takes for its chip.
+struct StandIn {
+    queue: Writer,
+    /// What is left to send of the status, as it was when the read began.
+    status: u32,
+}
+
+impl Device for StandIn {
+    fn address(&self) -> u8 {
+        ADDRESS.load(Acquire)
+    }
+
+    fn acks(&self, direction: Direction) -> bool {
+        match direction {
+            Direction::Write => self.queue.has_room(),
+            Direction::Read => has_status(),
+        }
+    }
+
+    fn begin(&mut self, address_byte: u8) {
+        self.status = STATUS.load(Relaxed);
+        self.queue.push(address_byte);
+    }
+
+    fn transferred(&mut self, byte: u8) {
+        self.queue.push(byte);
+    }
+
+    fn next_byte(&mut self) -> u8 {
+        let [first, ..] = self.status.to_be_bytes();
+        self.status = self.status << 8 | 0xff;
+        first
+    }
+
+    fn end(&mut self, direction: Direction, end: End) {
+        match (end, direction) {
+            (End::Complete, _) => self.queue.finish(),
+            (End::Refused, Direction::Write) => count(&OVERFLOWED),
+            (End::Broken, Direction::Write) => count(&BROKEN),
+            (_, Direction::Read) => {}
+        }
+        self.queue.discard();
+        // The NMI cannot take the lock that wakes the chip's task, so this interrupt does.
+        interrupt::SWI_IRQ_1.pend();
+    }
+}
+
+/// Only the NMI counts, so a separate load and store cannot lose a count.
+fn count(counter: &AtomicU32) {
+    counter.store(counter.load(Relaxed).wrapping_add(1), Relaxed);
+}

@@ -1,0 +1,234 @@
+//! An I²C target on GP2 (SDA) and GP3 (SCL) that never stretches the clock.
+//!
+//! PIO0 filters the wires, times SDA, and reports each clock, start and stop (see target.pio).
+//! [`Target`] turns the reports into bytes for a [`Device`]. At 400 kHz it has 300 cycles for each
+//! bit, the device's share included, so both must run from RAM and take no lock.
+
+use core::mem;
+use core::sync::atomic::AtomicU8;
+use core::sync::atomic::Ordering::Relaxed;
+
+use embassy_rp::gpio::{Level, Pull};
+use embassy_rp::peripherals::{PIN_2, PIN_3, PIO0};
+use embassy_rp::pio::program::pio_file;
+use embassy_rp::pio::{Config, Pio, ShiftDirection};
+use embassy_rp::{Peri, pac};
+
+/// How often to call [`tick`].
+pub const TICK_HZ: u32 = 200;
+/// SDA is released after 25 to 30 ms with no clock, which is within the timeout of SMBus.
+const SDA_RELEASE_TICKS: u8 = 6;
+/// How many ticks have found us holding SDA low since the last report.
+static SDA_HELD_TICKS: AtomicU8 = AtomicU8::new(0);
+
+/// Which way a transfer's data goes, as the controller sees it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Write,
+    Read,
+}
+
+/// How a transfer to the device's address ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum End {
+    /// Between two bytes.
+    Complete,
+    /// With our NACK, as [`Device::acks`] returned `false`.
+    Refused,
+    /// In mid-byte, or by timeout. Even its whole bytes may be wrong: a false clock pulse shifts
+    /// every later bit, and shows only in that the stop comes in mid-byte.
+    Broken,
+}
+
+/// What answers at the target's address, a byte at a time.
+pub trait Device {
+    /// The 7-bit address.
+    fn address(&self) -> u8;
+
+    /// Whether to ACK the address, or the next byte of a write. It is asked before the byte is
+    /// complete, and for both directions before the R/W bit.
+    fn acks(&self, direction: Direction) -> bool;
+
+    /// The address has been ACKed. The byte's lowest bit is 1 for a read.
+    fn begin(&mut self, address_byte: u8);
+
+    /// A data byte has crossed the bus, in either direction.
+    fn transferred(&mut self, byte: u8);
+
+    /// The next byte of a read. It is asked for ahead of the controller's ACK, so the last one
+    /// is never sent.
+    fn next_byte(&mut self) -> u8;
+
+    /// The transfer is over. A refused address ends one that never began.
+    fn end(&mut self, _direction: Direction, _end: End) {}
+}
+
+/// Starts the PIO program, for good. From now on, call [`Target::poll`] and [`tick`].
+pub fn start(pio: Pio<'static, PIO0>, sda: Peri<'static, PIN_2>, scl: Peri<'static, PIN_3>) {
+    let Pio { mut common, mut sm0, .. } = pio;
+    let (mut sda, mut scl) = (common.make_pio_pin(sda), common.make_pio_pin(scl));
+    // With the controller unplugged, the pins would float and pick up noise.
+    sda.set_pull(Pull::Up);
+    scl.set_pull(Pull::Up);
+
+    let mut config = Config::default();
+    config.use_program(&common.load_program(&pio_file!("src/target.pio").program), &[]);
+    config.set_in_pins(&[&sda, &scl]);
+    config.set_out_pins(&[&sda]);
+    config.set_set_pins(&[&sda]);
+    config.shift_in.direction = ShiftDirection::Left;
+    config.shift_out.direction = ShiftDirection::Right;
+    sm0.set_config(&config);
+    sm0.set_pins(Level::Low, &[&sda]);
+    sm0.set_enable(true);
+    // Dropping these would stop the state machine and give up the pins.
+    mem::forget((common, sm0));
+}
+
+/// Releases SDA if the controller has gone away while we hold it low. Call it [`TICK_HZ`] times a
+/// second, on the core that calls [`Target::poll`].
+pub fn tick() {
+    const SET_PINDIRS_0: u16 = 0xe080;
+
+    if pac::PIO0.dbg_padoe().read() == 0 {
+        return;
+    }
+    let held = SDA_HELD_TICKS.load(Relaxed).saturating_add(1);
+    SDA_HELD_TICKS.store(held, Relaxed);
+    if held >= SDA_RELEASE_TICKS {
+        pac::PIO0.sm(0).instr().write(|instr| instr.set_instr(SET_PINDIRS_0));
+    }
+}
+
+/// Whether to pull SDA low after the next clock: if that clock brings a 0, and if it brings a 1.
+type Answers = [bool; 2];
+const RELEASE: Answers = [false; 2];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    /// Ignoring the bus until the next start.
+    Idle,
+    Address,
+    Write,
+    Read,
+}
+
+/// The bit-level protocol, in front of a device.
+pub struct Target<D> {
+    /// Worked out a clock ahead, as there is no time once the clock has risen.
+    answers: Answers,
+    phase: Phase,
+    /// How often SCL has risen since the start or the last ACK.
+    clocks: u8,
+    /// The last eight bits on the wire.
+    received: u8,
+    /// The bits of a read's byte that are still to be sent, MSB first.
+    to_send: u8,
+    device: D,
+}
+
+impl<D: Device> Target<D> {
+    pub const fn new(device: D) -> Self {
+        Self { answers: RELEASE, phase: Phase::Idle, clocks: 0, received: 0, to_send: 0, device }
+    }
+
+    /// Answers the PIO program's report, if there is one. Call it in a tight loop, or from state
+    /// machine 0's "RX not empty" interrupt.
+    pub fn poll(&mut self) {
+        // A report is SCL and SDA before, then SCL and SDA now.
+        const ZERO: u32 = 0b00_10;
+        const ONE: u32 = 0b00_11;
+        const START: u32 = 0b11_10;
+
+        // There is one report at a time, as target.pio waits for each answer.
+        let pio = pac::PIO0;
+        if pio.fstat().read().rxempty() & 1 == 1 {
+            return;
+        }
+        if SDA_HELD_TICKS.load(Relaxed) >= SDA_RELEASE_TICKS {
+            self.answers = self.end(End::Broken);
+        }
+        SDA_HELD_TICKS.store(0, Relaxed);
+        match pio.rxf(0).read() {
+            report @ (ZERO | ONE) => {
+                let sda = report == ONE;
+                pio.txf(0).write_value(self.answers[usize::from(sda)].into());
+                self.clock(sda);
+            }
+            report => {
+                pio.txf(0).write_value(0);
+                // A stop or a repeated start has one rise of SCL of its own.
+                self.answers = self.end(if self.clocks <= 1 { End::Complete } else { End::Broken });
+                if report == START {
+                    (self.phase, self.clocks) = (Phase::Address, 0);
+                }
+            }
+        }
+    }
+
+    /// SCL has risen.
+    fn clock(&mut self, sda: bool) {
+        if self.phase == Phase::Idle {
+            return;
+        }
+        let acks = self.answers[usize::from(sda)];
+        self.clocks += 1;
+        self.received = self.received << 1 | u8::from(sda);
+        self.answers = match (self.phase, self.clocks) {
+            (Phase::Address, 7) if self.received & 0x7f == self.device.address() => {
+                [self.device.acks(Direction::Write), self.device.acks(Direction::Read)]
+            }
+            (Phase::Address, 7) => self.end(End::Complete),
+            (Phase::Write, 7) => [self.device.acks(Direction::Write); 2],
+            (Phase::Read, 7) => RELEASE,
+
+            (Phase::Address, 8) => {
+                self.phase = if sda { Phase::Read } else { Phase::Write };
+                if acks {
+                    self.device.begin(self.received);
+                    if sda { self.load_byte() } else { RELEASE }
+                } else {
+                    self.end(End::Refused)
+                }
+            }
+            (Phase::Read, 8) => {
+                self.device.transferred(self.received);
+                self.load_byte()
+            }
+            (_, 8) if acks => {
+                self.device.transferred(self.received);
+                RELEASE
+            }
+            (_, 8) => self.end(End::Refused),
+
+            // The controller's NACK.
+            (Phase::Read, 9) if sda => self.end(End::Complete),
+            (phase, clocks) => {
+                self.clocks = if clocks == 9 { 0 } else { clocks };
+                if phase == Phase::Read { [self.next_bit_is_zero(); 2] } else { RELEASE }
+            }
+        };
+    }
+
+    /// Tells the device if a transfer of its own has ended, and waits for the next start.
+    fn end(&mut self, end: End) -> Answers {
+        match mem::replace(&mut self.phase, Phase::Idle) {
+            Phase::Write => self.device.end(Direction::Write, end),
+            Phase::Read => self.device.end(Direction::Read, end),
+            Phase::Idle | Phase::Address => {}
+        }
+        RELEASE
+    }
+
+    /// Fetches a read's next byte, whose first bit goes out only if the next clock brings an ACK.
+    fn load_byte(&mut self) -> Answers {
+        self.to_send = self.device.next_byte();
+        [self.next_bit_is_zero(), false]
+    }
+
+    fn next_bit_is_zero(&mut self) -> bool {
+        let is_zero = self.to_send >> 7 == 0;
+        self.to_send <<= 1;
+        is_zero
+    }
+}
