@@ -84,6 +84,8 @@ pub use map::latch::Latch;
 pub use map::status::Readable;
 pub use map::table::Unnamed;
 pub use picture::channel::Channel;
+#[doc(hidden)]
+pub use text::lexer;
 pub use text::refusal::Refusal;
 
 /// For the expansion of [`register_map!`] alone. Any release may change it.

@@ -3,8 +3,8 @@
 mod common;
 
 use common::*;
-use crt_preamp::console::{Console, Limits, LineBuffer, Reply};
-use crt_preamp::{RegisterMap, an5394, m52743b, m61311, s1d2506};
+use crt_preamp::console::{Console, Effect, Limits, LineBuffer, Reply};
+use crt_preamp::{RegisterMap, an5394, m52743b, m61311, s1d2506, tda8376};
 use proptest::prelude::*;
 
 #[derive(Default)]
@@ -245,4 +245,37 @@ fn fields_describes_each_kind() {
             r#"field.cutoff_mode = { kind = "choice", choices = ["internal", "external"] }"#,
         ]
     );
+}
+
+#[test]
+fn the_effect_tells_a_read_from_an_assignment() {
+    let Terminal { mut console, mut settings, .. } = Samsung::default();
+    for (line, effect) in [
+        ("contrast # = 5", Effect::None),
+        ("contrast = 128 # += 1", Effect::Set),
+        ("contrast -= 0", Effect::Step),
+        ("limit contrast", Effect::None),
+        ("limit.contrast = [0, 200]", Effect::Limit),
+        ("defaults", Effect::Defaults),
+        ("dump", Effect::None),
+        ("chip = s1d2506", Effect::None),
+        ("load", Effect::None),
+    ] {
+        assert_eq!(console.run_with_effect(line, &mut settings).unwrap().1, effect, "{line}");
+    }
+}
+
+#[test]
+fn check_save_gives_the_refusal_that_save_would() {
+    let (mut console, mut settings) = (Console::new(), tda8376::Settings::DEFAULT);
+    let refusal = console.check_save(&settings).unwrap_err();
+    assert!(refusal.to_string().starts_with("set crystals first"), "{refusal}");
+    assert_eq!(console.run("save", &mut settings), Err(refusal));
+
+    for line in [&format!("crystals = {}", settings.get("crystals").unwrap()), "limit hue 0 50"] {
+        console.run(line, &mut settings).unwrap();
+    }
+    assert_eq!(console.check_save(&settings), Ok(()));
+    settings.set("hue", 51).unwrap();
+    assert!(console.check_save(&settings).unwrap_err().to_string().starts_with("past the limit"));
 }

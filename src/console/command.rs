@@ -1,6 +1,7 @@
 //! The grammar of a line.
 
-use crate::map::field::Field;
+use super::reply::Effect;
+use crate::text::lexer;
 use crate::text::refusal::{Cause, MAX_LINE, Refusal as Error};
 
 #[derive(Clone, Copy)]
@@ -35,8 +36,7 @@ impl<'a> Command<'a> {
         if line.len() > MAX_LINE {
             return Err(Cause::TooLong.into());
         }
-        let uncommented = line.split_once('#').map_or(line, |(code, _)| code);
-        let line = uncommented.trim_start_matches('\u{feff}').trim();
+        let line = lexer::code(line);
         if line.is_empty() {
             return Ok(Self::Nothing);
         }
@@ -50,10 +50,8 @@ impl<'a> Command<'a> {
         {
             return Self::parse_limit(rest);
         }
-        match line.split_once('=') {
-            Some((target, value)) => {
-                Ok(Self::parse_assignment(target.trim_end(), value.trim_start()))
-            }
+        match lexer::split_assignment(line) {
+            Some((target, value)) => Ok(Self::parse_assignment(target, value)),
             None if line.contains(char::is_whitespace) => {
                 Err(Cause::Usage("FIELD = VALUE, or help").into())
             }
@@ -67,7 +65,7 @@ impl<'a> Command<'a> {
         } else if let Some(name) = target.strip_suffix('-') {
             Self::Step { name: name.trim_end(), sign: -1, amount: value }
         } else if target.eq_ignore_ascii_case("chip") {
-            Self::Chip(Some(Field::unquote(value)))
+            Self::Chip(Some(lexer::unquote(value)))
         } else {
             Self::Set(target, value)
         }
@@ -76,7 +74,7 @@ impl<'a> Command<'a> {
     /// What follows `limit`: either `FIELD LO HI`, or a profile's `FIELD = [LO, HI]`.
     fn parse_limit(text: &'a str) -> Result<Self, Error> {
         let as_toml = text.contains('=');
-        let mut words = text.split([' ', '\t', '=', '[', ',', ']']).filter(|word| !word.is_empty());
+        let mut words = lexer::words(text, &['=', '[', ',', ']']);
         match [(); 4].map(|()| words.next()) {
             [Some(name), None, ..] if !as_toml => Ok(Self::Limit { name, bounds: None, as_toml }),
             [Some(name), Some(min), Some(max), None] => {
@@ -86,6 +84,17 @@ impl<'a> Command<'a> {
         }
     }
 
+    pub(super) fn effect(self) -> Effect {
+        match self {
+            Self::Set(..) => Effect::Set,
+            Self::Step { .. } => Effect::Step,
+            Self::Limit { bounds: Some(_), .. } => Effect::Limit,
+            Self::Defaults => Effect::Defaults,
+            _ => Effect::None,
+        }
+    }
+
+    /// Whether a profile can hold such a line.
     pub(super) fn is_in_profiles(self) -> bool {
         matches!(self, Self::Chip(Some(_)) | Self::Set(..) | Self::Limit { as_toml: true, .. })
     }

@@ -1,5 +1,6 @@
 //! From keystrokes to lines.
 
+use crate::text::lexer;
 use crate::text::refusal::{Cause, MAX_LINE, Refusal as Error};
 
 /// Gathers bytes from one port into lines of up to 160 bytes.
@@ -56,9 +57,9 @@ impl LineBuffer {
         match self.bytes.utf8_chunks().next() {
             _ if self.excess > 0 => Err(Cause::TooLong.into()),
             None => Ok(""),
-            Some(chunk) if chunk.invalid().is_empty() || chunk.valid().contains('#') => {
-                Ok(chunk.valid())
-            }
+            Some(chunk) if chunk.invalid().is_empty() => Ok(chunk.valid()),
+            // The bytes that are not UTF-8 are in the comment.
+            Some(chunk) if lexer::split_comment(chunk.valid()).1.is_some() => Ok(chunk.valid()),
             Some(_) => Err(Cause::NotText.into()),
         }
     }

@@ -36,7 +36,7 @@ mod terminal;
 pub use crate::driver::limits::Limits;
 pub use crate::text::refusal::Refusal as Error;
 pub use line::LineBuffer;
-pub use reply::Reply;
+pub use reply::{Effect, Reply};
 pub use terminal::Terminal;
 
 use crate::driver::factory::Factory;
@@ -91,6 +91,20 @@ impl<S: RegisterMap> Console<S> {
     /// The line is not understood, or a value is out of range or past a limit. Neither the
     /// settings nor the limits change.
     pub fn run(&mut self, line: &str, settings: &mut S) -> Result<Reply<S>, Error> {
+        self.run_with_effect(line, settings).map(|(reply, _)| reply)
+    }
+
+    /// As [`run`](Self::run), and also says what the line changed: `contrast` and `contrast = 200`
+    /// can have the same reply.
+    ///
+    /// # Errors
+    ///
+    /// As for `run`.
+    pub fn run_with_effect(
+        &mut self,
+        line: &str,
+        settings: &mut S,
+    ) -> Result<(Reply<S>, Effect), Error> {
         let command = match Command::parse(line)? {
             Command::Chip(Some(text)) if Self::is_for_field_named_chip(text) => {
                 Command::Set("chip", text)
@@ -105,7 +119,18 @@ impl<S: RegisterMap> Console<S> {
         }
         let reply = self.execute(command, settings)?;
         self.foreign &= matches!(command, Command::Nothing);
-        Ok(reply)
+        Ok((reply, command.effect()))
+    }
+
+    /// Whether `save` would be accepted now.
+    ///
+    /// # Errors
+    ///
+    /// A [required](RegisterMap::REQUIRED) field has not been set, or a value is past a limit and so
+    /// would not load again.
+    pub fn check_save(&self, settings: &S) -> Result<(), Error> {
+        self.require_choice(settings)?;
+        self.limits.check(settings)
     }
 
     /// Completes a [`Reply::Load`] with what was read from storage.
@@ -178,12 +203,7 @@ impl<S: RegisterMap> Console<S> {
             }
             Command::Dump => Reply::Profile(*settings),
             Command::Help => Reply::Help,
-            Command::Save => {
-                self.require_choice(settings)?;
-                // What is past a limit would not load again.
-                self.limits.check(settings)?;
-                Reply::Save
-            }
+            Command::Save => self.check_save(settings).map(|()| Reply::Save)?,
             Command::Load => Reply::Load,
         })
     }

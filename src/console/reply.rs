@@ -42,6 +42,22 @@ pub enum Reply<S> {
     Load,
 }
 
+/// What a line asked to change. It counts even if the new value equals the old.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effect {
+    /// Nothing: the line only shows something, or is `save` or `load`, which the caller carries out.
+    None,
+    /// `FIELD = VALUE`.
+    Set,
+    /// `FIELD += N` or `FIELD -= N`.
+    Step,
+    /// `limit FIELD LO HI`.
+    Limit,
+    /// `defaults`.
+    Defaults,
+}
+
 impl<S: RegisterMap> Display for Reply<S> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {

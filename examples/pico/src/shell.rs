@@ -1,6 +1,11 @@
 //! What a program does at its console.
 
-use core::{fmt, future};
+use core::fmt::{self, Display, Formatter};
+use core::future;
+use core::ops::RangeInclusive;
+
+use crt_preamp::lexer;
+pub use crt_preamp::lexer::is_command;
 
 /// What a shell prints, with `\n` for line ends. It has room for the longest answer, to `fields`.
 pub type Text = heapless::String<8192>;
@@ -31,8 +36,34 @@ pub trait Shell {
     }
 }
 
-/// Whether `line` is the one word `command`, in any case and with any comment.
-pub fn is_command(line: &str, command: &str) -> bool {
-    let code = line.split_once('#').map_or(line, |(code, _)| code);
-    code.trim_start_matches('\u{feff}').trim().eq_ignore_ascii_case(command)
+/// A number of the program's own, which `NAME` shows and `NAME = N` sets.
+pub struct NumberSetting {
+    pub name: &'static str,
+    pub range: RangeInclusive<u16>,
+}
+
+impl NumberSetting {
+    /// The setting's value after `line`, or `None` if the line is about something else.
+    pub fn run(&self, line: &str, current: u16) -> Option<Result<u16, Usage<'_>>> {
+        let (name, rest) = lexer::split_word(lexer::code(line), &['=', '+', '-']);
+        if !name.eq_ignore_ascii_case(self.name) {
+            return None;
+        }
+        if rest.is_empty() {
+            return Some(Ok(current));
+        }
+        let number = rest.strip_prefix('=').and_then(lexer::integer);
+        let number = number.and_then(|number| u16::try_from(number).ok());
+        Some(number.filter(|number| self.range.contains(number)).ok_or(Usage(self)))
+    }
+}
+
+/// The error for a line that names a [`NumberSetting`] and gives no number in its range.
+pub struct Usage<'a>(&'a NumberSetting);
+
+impl Display for Usage<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let NumberSetting { name, range } = self.0;
+        write!(f, "not understood: expected {name} = N, from {} to {}", range.start(), range.end())
+    }
 }

@@ -6,7 +6,7 @@ use super::edit::{add, choose};
 use super::line::{Line, Setting, is};
 use crate::bridge::error::{RuleError, refuse};
 use crate::bridge::rules::Rules;
-use crate::map::field::Field;
+use crate::text::lexer;
 
 /// A line interpreter that edits [`Rules`], for a serial port.
 ///
@@ -100,7 +100,7 @@ fn set_chip(rules: &mut Rules, setting: Setting, value: &str) -> Result<(), Rule
 fn remove(rules: &mut Rules, what: &str) -> Result<(), RuleError> {
     match Line::parse(what) {
         Line::Rule { verb, target, value: "" } => rules.remove_kind(Some(verb), target),
-        Line::Other(_, "") => rules.remove(Field::unquote(what)),
+        Line::Other(_, "") => rules.remove(lexer::unquote(what)),
         _ => refuse("not understood: expected remove TARGET, or remove KIND TARGET"),
     }
 }

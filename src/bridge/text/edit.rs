@@ -8,7 +8,7 @@ use crate::bridge::rules::rule::Verb;
 use crate::bridge::rules::target::{DOES_NOT_FIT, Target};
 use crate::map::RegisterMap;
 use crate::map::burst::Burst;
-use crate::map::field::Field;
+use crate::text::lexer;
 
 pub(super) const BURSTS: [(&str, Burst); 2] =
     [("increment", Burst::INCREMENT), ("none", Burst::NONE)];
@@ -53,7 +53,7 @@ pub(super) fn add(
         return usage(verb);
     }
     match verb {
-        Verb::Copy => rules.copy(target, Field::unquote(value)),
+        Verb::Copy => rules.copy(target, lexer::unquote(value)),
         Verb::Offset => rules.offset(target, integer(value)?),
         Verb::Force => match Target::find(&rules.chip, target)?.field {
             Some(field) => match field.parse(value) {
@@ -63,9 +63,7 @@ pub(super) fn add(
             None => rules.force(target, integer(value)?),
         },
         Verb::Limit => {
-            let list = value.strip_prefix('[').and_then(|list| list.strip_suffix(']'));
-            let words = list.unwrap_or(value).split([' ', '\t', ',']);
-            let mut ends = words.filter(|word| !word.is_empty());
+            let mut ends = lexer::list(value);
             match [(); 3].map(|()| ends.next()) {
                 [Some(min), Some(max), None] => rules.limit(target, integer(min)?..=integer(max)?),
                 _ => usage(verb),

@@ -1,10 +1,8 @@
 //! The grammar of a line, in both spellings: `force sharpness 12` and `force.sharpness = 12`.
 
-use core::num::IntErrorKind;
-
 use crate::bridge::error::{RuleError, refuse};
 use crate::bridge::rules::rule::Verb;
-use crate::map::field::Field;
+use crate::text::lexer::{self, unquote};
 
 #[derive(Clone, Copy)]
 pub(super) enum Line<'a> {
@@ -32,16 +30,16 @@ const SETTINGS: [(&str, Setting); 3] =
 
 impl<'a> Line<'a> {
     pub(super) fn parse(line: &'a str) -> Self {
-        let uncommented = line.split_once('#').map_or(line, |(code, _)| code);
-        let line = uncommented.trim_start_matches('\u{feff}').trim();
-        let (word, rest) = split(line, |c| c == '.' || c == '=');
+        let line = lexer::code(line);
+        let (word, rest) = lexer::split_word(line, &['.', '=']);
+        let word = unquote(word);
         if line.is_empty() {
             Self::Blank
         } else if let Some((_, setting)) = SETTINGS.iter().find(|(name, _)| is(word, name)) {
-            Self::Chip(*setting, Field::unquote(after(rest, '=')))
+            Self::Chip(*setting, unquote(after(rest, '=')))
         } else if let Some(verb) = Verb::named(word) {
-            let (target, value) = split(after(rest, '.'), |c| c == '=');
-            Self::Rule { verb, target, value: after(value, '=') }
+            let (target, value) = lexer::split_word(after(rest, '.'), &['=']);
+            Self::Rule { verb, target: unquote(target), value: after(value, '=') }
         } else {
             Self::Other(word, rest)
         }
@@ -69,33 +67,12 @@ pub(super) fn is(word: &str, name: &str) -> bool {
     word.eq_ignore_ascii_case(name)
 }
 
-/// Any whole number. One too large for an `i32` is too large for any rule, and saturates.
 pub(super) fn integer(text: &str) -> Result<i32, RuleError> {
-    let text = Field::unquote(text.trim());
-    let (sign, text) = match text.strip_prefix('-') {
-        Some(rest) => (-1, rest),
-        None => (1, text.strip_prefix('+').unwrap_or(text)),
-    };
-    let (radix, digits) = match text.split_at_checked(2) {
-        Some(("0x" | "0X", digits)) => (16, digits),
-        Some(("0b" | "0B", digits)) => (2, digits),
-        _ => (10, text),
-    };
-    let is_signed_twice = digits.starts_with(['+', '-']);
-    match i32::from_str_radix(digits, radix) {
-        Ok(number) if !is_signed_twice => Ok(sign * number),
-        Err(error) if *error.kind() == IntErrorKind::PosOverflow => Ok(sign * i32::MAX),
-        _ => refuse("not a number: expected one such as 12, -2, 0x0c or 0b1100"),
-    }
+    let malformed = refuse("not a number: expected one such as 12, -2, 0x0c or 0b1100");
+    lexer::integer(text).map_or(malformed, Ok)
 }
 
-/// The first word without its quotes, and the rest. A space also ends a word.
-fn split(text: &str, ends_word: impl Fn(char) -> bool) -> (&str, &str) {
-    let end = text.find(|c: char| c.is_whitespace() || ends_word(c));
-    let (word, rest) = end.and_then(|end| text.split_at_checked(end)).unwrap_or((text, ""));
-    (Field::unquote(word), rest.trim_start())
-}
-
+/// `text` without the `mark` that it may start with.
 fn after(text: &str, mark: char) -> &str {
     text.strip_prefix(mark).unwrap_or(text).trim_start()
 }

@@ -1,0 +1,99 @@
+//! Comments, words, quotes and numbers, as the console, rules files and profiles spell them.
+//!
+//! It is exported so that this project's firmware and tool read their own commands in the same way.
+
+use core::num::IntErrorKind;
+
+/// Opening and closing quotes: straight ones, and a word processor's.
+pub const QUOTES: [(char, char); 3] = [('"', '"'), ('\'', '\''), ('“', '”')];
+
+/// Splits a line at its first `#`. Neither part has white space at its ends, or a byte-order mark.
+pub fn split_comment(line: &str) -> (&str, Option<&str>) {
+    let (code, comment) = match line.split_once('#') {
+        Some((code, comment)) => (code, Some(comment.trim())),
+        None => (line, None),
+    };
+    (code.trim_start_matches('\u{feff}').trim(), comment)
+}
+
+/// A line without its comment.
+pub fn code(line: &str) -> &str {
+    split_comment(line).0
+}
+
+/// Whether `line` is the one word `command`, in any letter case and with any comment.
+pub fn is_command(line: &str, command: &str) -> bool {
+    code(line).eq_ignore_ascii_case(command)
+}
+
+/// The first word, and the rest. White space ends the word, and so does any of `marks`, which
+/// stays in the rest.
+pub fn split_word<'a>(text: &'a str, marks: &[char]) -> (&'a str, &'a str) {
+    let end = text.find(|c: char| c.is_whitespace() || marks.contains(&c));
+    let (word, rest) = end.and_then(|end| text.split_at_checked(end)).unwrap_or((text, ""));
+    (word, rest.trim_start())
+}
+
+/// The two sides of `KEY = VALUE`.
+pub fn split_assignment(code: &str) -> Option<(&str, &str)> {
+    code.split_once('=').map(|(key, value)| (key.trim_end(), value.trim_start()))
+}
+
+/// The words of `text`, which white space and any of `marks` separate.
+pub fn words<'a>(text: &'a str, marks: &[char]) -> impl Iterator<Item = &'a str> {
+    text.split(|c: char| c.is_whitespace() || marks.contains(&c)).filter(|word| !word.is_empty())
+}
+
+/// The items of a list. The brackets and the commas are optional: `[r, b]` or `r b`.
+pub fn list(text: &str) -> impl Iterator<Item = &str> {
+    words(enclosed(text, ('[', ']')).unwrap_or(text), &[','])
+}
+
+/// `text` without its pair of quotes, if it has one.
+pub fn unquote(text: &str) -> &str {
+    QUOTES.into_iter().find_map(|quotes| enclosed(text, quotes)).unwrap_or(text)
+}
+
+/// The file name that `text` starts with. A name may hold a `#`, so a comment starts only after the
+/// closing quote or, if there are no quotes, at a `#` that begins a word.
+pub fn file_name(text: &str) -> &str {
+    let quoted = |(open, close): (char, char)| text.strip_prefix(open)?.split_once(close);
+    if let Some((name, _)) = QUOTES.into_iter().find_map(quoted) {
+        return name;
+    }
+    let mut before_each_hash = text.match_indices('#').filter_map(|(at, _)| text.get(..at));
+    let name = before_each_hash.find(|name| name.chars().last().is_none_or(char::is_whitespace));
+    name.unwrap_or(text).trim_end()
+}
+
+/// A whole number, with or without quotes: `12`, `-2`, `+0x0c`, `0b1100`.
+///
+/// It may have one sign, before or after the radix prefix: `-0x5` or `0x-5`. A number too large for
+/// an `i32` saturates, so that the caller reports it as out of range and not as malformed.
+pub fn integer(text: &str) -> Option<i32> {
+    let text = unquote(text.trim());
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let (radix, digits) = match unsigned.split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => (16, digits),
+        Some(("0b" | "0B", digits)) => (2, digits),
+        _ => (10, unsigned),
+    };
+    let magnitude = match unsigned == text {
+        true => digits.strip_prefix(['+', '-']).unwrap_or(digits),
+        false => digits,
+    };
+    // `from_str_radix` would take a second sign, and stops checking the digits at an overflow.
+    if !magnitude.chars().all(|c| c.is_digit(radix)) {
+        return None;
+    }
+    let magnitude = match i32::from_str_radix(magnitude, radix) {
+        Ok(magnitude) => magnitude,
+        Err(error) if *error.kind() == IntErrorKind::PosOverflow => i32::MAX,
+        Err(_) => return None,
+    };
+    Some(if text.contains('-') { -magnitude } else { magnitude })
+}
+
+fn enclosed(text: &str, (open, close): (char, char)) -> Option<&str> {
+    text.strip_prefix(open)?.strip_suffix(close)
+}
