@@ -79,6 +79,9 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
 
     #[doc(hidden)]
     const __SEQUENCE: Option<Sequence<Self>> = None;
+    /// The EDID of the one set that uses this chip, for firmware to serve to a computer.
+    #[doc(hidden)]
+    const __EDID: Option<&'static [u8; 128]> = None;
     #[doc(hidden)]
     const __ROWS: &'static [Row];
     #[doc(hidden)]

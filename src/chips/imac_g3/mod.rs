@@ -23,13 +23,20 @@
 //! Waking sends only four registers. If the board may have lost power in its sleep, call
 //! [`invalidate`](crate::Sequencer::invalidate) first.
 //!
+//! **The chip and the EEPROM also answer while the iMac is plugged in and switched off,** so the bus
+//! cannot show a switch-on. After each one, wait 500 ms, then call `invalidate` and `power_up`.
+//!
+//! The tube shows only the three video modes that [`EDID`] lists.
+//!
 //! # Doubts
 //!
 //! **This map is observed, not documented.** It comes from the captures of three Macs published by
 //! [qbancoffee/imac_g3_ivad_board_init](https://github.com/qbancoffee/imac_g3_ivad_board_init).
 //!
-//! - The chip may be an ST STV2000, but no source names it. No burst and no clock above 100 kHz was
-//!   seen, so we send neither.
+//! - The chip may be an ST STV2000, but no source names it. No burst was seen, so we send none.
+//! - The fastest safe clock is unknown. The Macs use 7 to 11 kHz, and two projects use 100 kHz, which
+//!   is our `MAX_SCL_HZ`. One machine, on a bus with no pull-ups, gave no picture until the clock was
+//!   cut to 50 kHz. So read the EEPROM and start the board at 50 kHz or less.
 //! - The EEPROM's layout is inferred, and has no checksum that we know of, so it is read twice. It
 //!   gives what the Mac sent for 20, 19 and 14 of 20 registers. The rest are geometry and
 //!   brightness, and look like the owners' adjustments.
@@ -37,10 +44,12 @@
 //! - What register 10h does is unknown, and so are the bits of the status.
 //! - Bit 7 of 12h is set once in each start-up, perhaps to degauss. The Macs leave it set for 10 s,
 //!   probably while they boot, and other firmware for no time. We leave it for 1 s.
-//! - Two Macs of the three write E4h to the height before that. We follow the one that does not.
+//! - Two Macs of the three write E4h to the height (08h) just before they set that bit, and one
+//!   project holds that degaussing needs it. We follow the Mac that does not send it.
 //! - Directions come from sweeps of Apple's adjustment program. Another project reverses those
 //!   marked "probably", and green's cut-off had no sweep.
 
+mod edid;
 mod eeprom;
 
 use arbitrary_int::u7;
@@ -49,9 +58,11 @@ use crate::map::registers::{below, only};
 use crate::map::sequence::{Sequence, Step};
 use crate::{picture_controls, register_map};
 
+pub use edid::EDID;
+
 register_map! {
-    /// The registers of an iMac G3's video board. The default is a black picture, and no machine's
-    /// calibration: start from [`read_factory`](crate::Sequencer::read_factory).
+    /// The registers of an iMac G3's video board. The default is a black, uncalibrated
+    /// picture: start from [`read_factory`](crate::Sequencer::read_factory).
     pub struct Settings {
         /// Gain of all three channels. Higher is brighter, and 0 blanks the picture.
         0x00 [7:0] contrast: u8 = 0x00,
@@ -109,6 +120,7 @@ register_map! {
         const POWERS_ON_AT_DEFAULT: bool = false;
         const DARK: &[(&str, u16)] = &[("contrast", 0)];
         const __SEQUENCE: Option<Sequence<Self>> = Some(SEQUENCE);
+        const __EDID: Option<&[u8; 128]> = Some(&EDID);
     }
 
     /// The byte that a read gives.
@@ -154,7 +166,8 @@ const SEQUENCE: Sequence<Settings> = Sequence {
     ]),
     down: &[BLANK, Step::Write(0x08, 0x80), BLANK, POWER_OFF],
     gap_millis: 45,
-    // Alone, "on" would start the tube of a board that has lost its registers.
+    // Never refresh the power register: that would start the tube of a board that has lost its
+    // other registers.
     reserved: only(0x13),
     eeprom: Some(eeprom::layout()),
     handshake: None,
