@@ -144,8 +144,10 @@ export class Usb extends Terminal {
       cdc.initialized = true;
       if (this.reading) this.open();
     };
-    cdc.onSerialData = (/** @type {Uint8Array} */ bytes) =>
+    cdc.onSerialData = (/** @type {Uint8Array} */ bytes) => {
+      if (bytes.length > 50) throw new Error("a USB packet of over 50 bytes risks erratum E15");
       this.show(String.fromCharCode(...bytes));
+    };
 
     const updated = usb.DPRAMUpdated.bind(usb);
     usb.DPRAMUpdated = (/** @type {number} */ offset, /** @type {number} */ value) => {

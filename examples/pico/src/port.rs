@@ -83,7 +83,7 @@ pub async fn serve(link: &mut impl Link, mut shell: impl Shell) {
 
 /// Prints `text` with a terminal's line ends, in pieces that fill USB packets.
 async fn print(link: &mut impl Link, text: &str) {
-    let mut piece = heapless::Vec::<u8, 252>::new();
+    let mut piece = heapless::Vec::<u8, 250>::new();
     for byte in text.bytes() {
         if piece.len() + 2 > piece.capacity() {
             link.write(&piece).await;

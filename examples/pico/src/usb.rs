@@ -19,6 +19,10 @@ use crate::port::{self, Link};
 use crate::shell::Shell;
 
 const PACKET: usize = 64;
+/// The most that we send in a packet. Longer ones can hang the USB controller when the host is a
+/// Raspberry Pi 4 or 400 (erratum RP2040-E15). It also keeps every packet short of full, so a host
+/// never holds one back to wait for the rest.
+const MAX_SENT: usize = 50;
 
 bind_interrupts!(struct Irqs {
     USBCTRL_IRQ => InterruptHandler<USB>;
@@ -26,7 +30,7 @@ bind_interrupts!(struct Irqs {
 
 /// Serves each terminal that opens the port.
 pub async fn serve<S: Shell>(usb: Peri<'_, USB>, product: &str, shell: impl Fn() -> S) {
-    // The test identity of pid.codes, which is not for products.
+    // pid.codes' vendor and product IDs for testing. A product needs its own.
     let mut config = Config::new(0x1209, 0x0001);
     config.product = Some(product);
 
@@ -49,7 +53,7 @@ pub async fn serve<S: Shell>(usb: Peri<'_, USB>, product: &str, shell: impl Fn()
         loop {
             lines.control_changed().await;
             if host.dtr.replace(lines.dtr()) && !lines.dtr() {
-                host.left.set(true);
+                host.closed.set(true);
             }
             host.changed.signal(());
         }
@@ -58,18 +62,18 @@ pub async fn serve<S: Shell>(usb: Peri<'_, USB>, product: &str, shell: impl Fn()
         loop {
             serial.wait_for_terminal().await;
             port::serve(&mut serial, shell()).await;
-            host.left.set(false);
+            host.closed.set(false);
         }
     };
     join3(builder.build().run(), watch, console).await;
 }
 
-/// A terminal raises DTR as it opens the port, and drops it as it closes.
+/// The port's state on the host. A terminal raises DTR as it opens the port, and drops it on closing.
 #[derive(Default)]
 struct Host {
     dtr: Cell<bool>,
-    /// The terminal that is being served has gone, though another may have come since.
-    left: Cell<bool>,
+    /// The current session's terminal has closed the port. Another may have opened it since.
+    closed: Cell<bool>,
     changed: Signal<NoopRawMutex, ()>,
 }
 
@@ -90,14 +94,14 @@ struct Serial<'d, 'h> {
 }
 
 impl Serial<'_, '_> {
-    /// Some programs never raise DTR, so input counts too.
+    /// Waits for DTR, or for input, as some programs never raise DTR.
     async fn wait_for_terminal(&mut self) {
         let host = self.host;
         loop {
             self.rx.wait_connection().await;
             match select(self.fill(), host.until(|host| host.dtr.get())).await {
                 Either::First(false) => {}
-                // A terminal sets its port up after opening it, and throws away what came before.
+                // A terminal flushes its input just after opening the port, so delay the greeting.
                 _ => return Timer::after_millis(50).await,
             }
         }
@@ -117,7 +121,7 @@ impl Link for Serial<'_, '_> {
     async fn read(&mut self) -> u8 {
         self.fill().await;
         let Some(next) = self.unread.next() else {
-            self.host.left.set(true);
+            self.host.closed.set(true);
             return future::pending().await;
         };
         self.packet[next]
@@ -125,19 +129,18 @@ impl Link for Serial<'_, '_> {
 
     /// With nobody to read it, output is dropped, so that input sent before closing still runs.
     async fn write(&mut self, bytes: &[u8]) {
-        let closed = self.host.until(|host| host.left.get() && !host.dtr.get());
+        let no_reader = self.host.until(|host| host.closed.get() && !host.dtr.get());
         let send = async {
-            // A host holds a full packet back until a short one follows.
-            for packet in bytes.chunks(PACKET - 1) {
+            for packet in bytes.chunks(MAX_SENT) {
                 if self.tx.write_packet(packet).await.is_err() {
-                    return self.host.left.set(true);
+                    return self.host.closed.set(true);
                 }
             }
         };
-        select(closed, send).await;
+        select(no_reader, send).await;
     }
 
     fn is_over(&self) -> bool {
-        self.host.left.get()
+        self.host.closed.get()
     }
 }
