@@ -12,17 +12,18 @@ use crate::uart::Uart;
 use crate::{port, usb};
 
 /// Longer than a save that has to erase all its sectors, at the flash's slowest.
-const PATIENCE: Duration = Duration::from_secs(5);
+const WATCHDOG_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Left in a scratch register. The boot ROM restarts by the watchdog too, after it is given a file.
-const WATCHING: u32 = u32::from_be_bytes(*b"crt!");
+/// Kept in a scratch register to tell our watchdog's resets from the boot ROM's, which also uses
+/// the watchdog after a UF2 file is copied.
+const WATCHDOG_MARK: u32 = u32::from_be_bytes(*b"crt!");
 
-/// The two ports, and the watchdog.
+/// The UART, USB and the watchdog.
 pub struct Board {
     uart: Uart,
     usb: Peri<'static, USB>,
     watchdog: Watchdog,
-    /// Whether this start is the watchdog's doing.
+    /// Whether the watchdog caused the last reset.
     pub was_restarted: bool,
 }
 
@@ -37,23 +38,24 @@ impl Board {
     ) -> Self {
         let mut watchdog = Watchdog::new(watchdog);
         let was_restarted = watchdog.reset_reason() == Some(ResetReason::TimedOut)
-            && watchdog.get_scratch(0) == WATCHING;
-        watchdog.set_scratch(0, WATCHING);
-        watchdog.start(PATIENCE);
+            && watchdog.get_scratch(0) == WATCHDOG_MARK;
+        watchdog.set_scratch(0, WATCHDOG_MARK);
+        watchdog.start(WATCHDOG_TIMEOUT);
         Self { uart: Uart::new(uart, tx, rx), usb, watchdog, was_restarted }
     }
 
     /// Serves a `shell` on the UART, and a new one to each terminal that opens the USB port, where
-    /// the Pico is named `product`. It restarts the Pico if it is kept from running.
+    /// the Pico is named `product`. It also feeds the watchdog, so it must be polled.
     pub async fn serve<S: Shell>(mut self, product: &str, shell: impl Fn(Port) -> S) -> ! {
         let feed = async {
             loop {
-                self.watchdog.feed(PATIENCE);
+                self.watchdog.feed(WATCHDOG_TIMEOUT);
                 Timer::after_secs(1).await;
             }
         };
         let uart = async {
-            // An echo of the greeting must not pass for input that was under way at the start.
+            // Input in the UART's first milliseconds counts as damaged. Greet after that, so that a
+            // host's echo of the greeting does not.
             self.uart.settle().await;
             port::serve(&mut self.uart, shell(Port::Uart)).await;
         };
