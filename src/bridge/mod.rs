@@ -49,7 +49,6 @@ macro_rules! attempt {
     };
 }
 
-mod cursor;
 mod error;
 mod losses;
 mod queue;

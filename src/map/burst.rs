@@ -48,12 +48,60 @@ impl Burst {
     }
 }
 
-/// A chip's register pointer in the course of one write.
+/// Where a write's next data byte goes by the burst rule alone, whatever registers the chip has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cursor {
+    /// `None` after the first data byte of a write that is not a burst.
+    position: Option<u16>,
+    /// What each data byte adds to the position, if the write is a burst.
+    step: Option<u8>,
+    /// The sub-address's other bits: burst flags, and any that the chip ignores.
+    flags: u8,
+    select: u8,
+}
+
+impl Cursor {
+    /// At the first data byte after `sub_address`.
+    #[inline]
+    pub(crate) fn new(burst: Burst, sub_address: u8) -> Self {
+        let has = |flag: Option<u8>| flag.is_some_and(|flag| sub_address & flag == flag);
+        Self {
+            position: Some((sub_address & burst.select).into()),
+            step: if has(burst.repeat) { Some(0) } else { has(burst.increment).then_some(1) },
+            flags: sub_address & !burst.select,
+            select: burst.select,
+        }
+    }
+
+    /// The sub-address that would start a write with the same flags at the next data byte.
+    pub(crate) fn sub_address(&self) -> Option<u8> {
+        self.register().map(|register| register | self.flags)
+    }
+
+    /// The register that takes the next data byte. Once no sub-address selects it, always `None`.
+    pub(crate) fn advance(&mut self) -> Option<u8> {
+        let register = self.register()?;
+        self.next_position();
+        Some(register)
+    }
+
+    fn register(&self) -> Option<u8> {
+        u8::try_from(self.position?).ok().filter(|register| register & !self.select == 0)
+    }
+
+    /// Returns the position, and moves on.
+    #[inline]
+    fn next_position(&mut self) -> Option<u16> {
+        let position = self.position?;
+        self.position = self.step.map(|step| position.saturating_add(step.into()));
+        Some(position)
+    }
+}
+
+/// A [`Cursor`] in a chip with a map, which tells the registers that exist from those that do not.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pointer {
-    /// `None` once the one byte of a write that is no burst has come.
-    register: Option<u16>,
-    step: Option<u16>,
+    cursor: Cursor,
     present: Registers,
     ignores_excess: bool,
 }
@@ -66,21 +114,16 @@ impl Pointer {
         present: Registers,
         sub_address: u8,
     ) -> Result<Self, WriteError> {
-        let asks_for = |flag: Option<u8>| flag.is_some_and(|flag| sub_address & flag == flag);
-        let step =
-            if asks_for(burst.repeat) { Some(0) } else { asks_for(burst.increment).then_some(1) };
-        let register = (sub_address & burst.select).into();
-        let pointer =
-            Self { register: Some(register), step, present, ignores_excess: burst.ignores_excess };
-        pointer.resolve(register).map(|_| pointer)
+        let cursor = Cursor::new(burst, sub_address);
+        let pointer = Self { cursor, present, ignores_excess: burst.ignores_excess };
+        pointer.resolve((sub_address & burst.select).into()).map(|_| pointer)
     }
 
     /// The register that takes the next data byte, or `None` if the chip ignores the byte.
     #[inline]
     pub(crate) fn advance(&mut self) -> Result<Option<usize>, WriteError> {
-        let register = self.register.ok_or(WriteError::NotABurst)?;
-        self.register = self.step.map(|step| register.saturating_add(step));
-        self.resolve(register)
+        let position = self.cursor.next_position().ok_or(WriteError::NotABurst)?;
+        self.resolve(position)
     }
 
     #[inline]

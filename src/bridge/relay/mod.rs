@@ -3,12 +3,12 @@
 mod chip_side;
 mod reads;
 
-use super::cursor::Cursor;
 use super::losses::{Losses, count};
 use super::queue::Queue;
 use super::rules::Rules;
 use super::shadow::Shadow;
 use super::status::Status;
+use crate::map::burst::Cursor;
 
 /// Takes the controller's transfers, and gives the chip's.
 ///
