@@ -50,7 +50,6 @@ macro_rules! attempt {
 }
 
 mod error;
-mod losses;
 mod queue;
 mod relay;
 mod rules;
@@ -59,8 +58,7 @@ mod status;
 mod text;
 
 pub use error::RuleError;
-pub use losses::Losses;
 pub use queue::Step;
-pub use relay::Bridge;
+pub use relay::{Bridge, Losses};
 pub use rules::Rules;
 pub use text::console::Console;

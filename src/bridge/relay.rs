@@ -1,13 +1,13 @@
-//! The bridge, and the way of a write through it.
+//! The bridge: writes on their way through it, the controller's reads, and the count of losses.
 
-mod chip_side;
-mod reads;
+use core::fmt::{self, Display, Formatter};
 
-use super::losses::{Losses, count};
-use super::queue::Queue;
+use embedded_hal::i2c::{Error, ErrorKind, I2c, NoAcknowledgeSource};
+
+use super::queue::{Queue, Step};
 use super::rules::Rules;
 use super::shadow::Shadow;
-use super::status::Status;
+use super::status::{MAX_POLL, Status};
 use crate::map::burst::Cursor;
 
 /// Takes the controller's transfers, and gives the chip's.
@@ -182,5 +182,132 @@ impl<const N: usize> Bridge<N> {
         self.queue.close();
         self.shadow.sent(&self.rules, register, byte);
         true
+    }
+}
+
+/// The chip's side: call `forward` in a loop, or drive the bus yourself with the rest.
+impl<const N: usize> Bridge<N> {
+    /// Sends every whole write that waits, then polls the status if that is wanted.
+    ///
+    /// It puts `N` bytes on the stack, and passes whole only the writes that fit the queue.
+    ///
+    /// # Errors
+    ///
+    /// The bus's first. A write that fails is counted and not tried again; later ones still wait.
+    /// A failed poll of a chip with no map is no error, as that chip may be write-only.
+    pub fn forward<I2C: I2c>(&mut self, i2c: &mut I2C) -> Result<(), I2C::Error> {
+        let address = self.rules.address();
+        while self.has_write() {
+            let mut write = heapless::Vec::<u8, N>::new();
+            while let Some(Step::Byte(byte)) = self.pop() {
+                _ = write.push(byte);
+            }
+            i2c.write(address, &write).inspect_err(|error| self.refused(error.kind()))?;
+        }
+        let mut buffer = [0; MAX_POLL];
+        let Some(status @ [_, ..]) = buffer.get_mut(..self.poll_len()) else { return Ok(()) };
+        let result = i2c.read(address, status);
+        self.polled(result.is_ok().then_some(status));
+        if self.rules.chip().is_some() { result } else { Ok(()) }
+    }
+
+    /// The next piece of a write for the chip.
+    ///
+    /// Bytes come out before the controller's stop, so a burst of any length passes if they are
+    /// taken as they come. To send only whole writes, ask [`has_write`](Self::has_write) first.
+    pub fn pop(&mut self) -> Option<Step> {
+        self.refill();
+        self.queue.pop()
+    }
+
+    /// Whether [`pop`](Self::pop) can go as far as a [`Step::Stop`] without waiting.
+    pub fn has_write(&mut self) -> bool {
+        self.refill();
+        self.queue.has_write()
+    }
+
+    /// Counts a write that the chip did not take. Pop and discard what is left of it.
+    ///
+    /// Unless the chip refused only a data byte, it counts as not answering until the next poll.
+    pub fn refused(&mut self, cause: ErrorKind) {
+        count(&mut self.losses.refused);
+        if cause != ErrorKind::NoAcknowledge(NoAcknowledgeSource::Data) {
+            self.status.fall_silent();
+        }
+    }
+
+    /// Our own writes are made late, so that they never hold up the controller's.
+    fn refill(&mut self) {
+        if self.queue.is_empty() {
+            self.follow_up();
+        }
+    }
+}
+
+/// The status, which is fetched ahead because a controller may not wait for it.
+impl<const N: usize> Bridge<N> {
+    /// What to give the controller if it reads now, or `None` to leave its address unacknowledged.
+    pub fn status(&self) -> Option<&[u8]> {
+        self.status.get()
+    }
+
+    /// Takes the bytes that the controller has read, which lets polling go on.
+    ///
+    /// They may be of an earlier [`status`](Self::status), or only the first of it. Past its end,
+    /// leave SDA released and include the FFh that the controller saw: it is counted.
+    pub fn served(&mut self, bytes: &[u8]) {
+        if self.status.served(bytes) {
+            count(&mut self.losses.overread);
+        }
+    }
+
+    /// How many bytes to read from the chip now, up to 4.
+    ///
+    /// It is 0 while a change waits for the controller, and for a chip whose map has no status.
+    pub fn poll_len(&self) -> usize {
+        self.status.poll_len()
+    }
+
+    /// Takes what the chip gave to that read, or `None` if it did not answer.
+    pub fn polled(&mut self, bytes: Option<&[u8]>) {
+        match bytes {
+            Some(bytes) if self.status.polled(bytes) => count(&mut self.losses.overflowed),
+            Some(_) => {}
+            None => self.status.fall_silent(),
+        }
+    }
+}
+
+/// What a [`Bridge`] has lost since it was made. Report it whenever it changes.
+///
+/// The counts wrap round, so that they never stop changing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Losses {
+    /// Writes that were cut short or lost for want of room, and changes of status likewise.
+    pub overflowed: u32,
+    /// Writes that the chip did not take.
+    pub refused: u32,
+    /// Writes whose rest had nowhere to go: no sub-address leads on from a dropped register, or
+    /// the rules moved to another chip.
+    pub stranded: u32,
+    /// Reads that ran past the end of the status.
+    pub overread: u32,
+}
+
+impl Losses {
+    const NONE: Self = Self { overflowed: 0, refused: 0, stranded: 0, overread: 0 };
+}
+
+const fn count(counter: &mut u32) {
+    *counter = counter.wrapping_add(1);
+}
+
+impl Display for Losses {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Self { overflowed, refused, stranded, overread } = self;
+        write!(f, "{overflowed} overflowed, {refused} refused, ")?;
+        write!(f, "{stranded} stranded, {overread} overread")
     }
 }
