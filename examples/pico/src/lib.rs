@@ -6,6 +6,7 @@ pub mod board;
 pub mod bus;
 pub mod flash;
 mod port;
+pub mod ram;
 pub mod shell;
 pub mod target;
 mod uart;

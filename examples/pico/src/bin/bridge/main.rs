@@ -6,10 +6,8 @@
 #![no_std]
 #![no_main]
 
-mod boot;
 mod chip;
 mod controller;
-mod flash;
 mod queue;
 mod relay;
 mod report;
@@ -20,18 +18,21 @@ use crt_preamp::bridge::Rules;
 use crt_preamp_pico::Settings;
 use crt_preamp_pico::board::Board;
 use crt_preamp_pico::bus::Bus;
+use crt_preamp_pico::ram::{self, Flash};
 use embassy_executor::{InterruptExecutor, Spawner};
 use embassy_rp::interrupt;
 use embassy_rp::interrupt::{InterruptExt, Priority};
 use embassy_sync::mutex::Mutex;
 use {defmt_rtt as _, panic_probe as _};
 
-use crate::flash::Flash;
 use crate::shell::{Session, Shared};
 
 /// In force while the flash holds no good record. For a chip that has no map, make it with
 /// `crt_preamp::rules!`, so that the set works even then.
 const FALLBACK: Rules = Rules::for_chip::<Settings>();
+
+/// The time that the Pico SDK gives the crystal to start.
+const CRYSTAL_MILLIS: u32 = 6;
 
 static URGENT: InterruptExecutor = InterruptExecutor::new();
 
@@ -43,7 +44,7 @@ unsafe fn SWI_IRQ_0() {
 
 #[embassy_executor::main]
 async fn main(_spawner: Spawner) {
-    let p = boot::init();
+    let p = ram::init(CRYSTAL_MILLIS);
     let board = Board::start(p.UART0, p.PIN_0, p.PIN_1, p.USB, p.WATCHDOG);
 
     // The rules come first, so that not one write gets past them.

@@ -6,6 +6,7 @@ use core::fmt::{self, Write};
 use calibration_store::{Copies, Error, Refusal};
 use crt_preamp::bridge::{Console, Rules};
 use crt_preamp_pico::flash::{Slot, report};
+use crt_preamp_pico::ram::Flash;
 use crt_preamp_pico::shell::{Shell, Text, is_command};
 use embassy_futures::block_on;
 use embassy_rp::flash::Error as FlashError;
@@ -15,7 +16,6 @@ use embassy_time::{Duration, Instant, Timer};
 
 use crate::chip;
 use crate::controller;
-use crate::flash::Flash;
 use crate::report::{REPORT, Report};
 
 /// A record is this byte, and then the rules as `rules` lists them.

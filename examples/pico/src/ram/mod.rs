@@ -1,15 +1,17 @@
-//! From reset to a program that runs from RAM, in time for the controller's first write.
+//! Runs a whole program from RAM. build.rs links `bridge` and `monitor` this way, with ram.x.
 //!
-//! In RAM no cache miss makes an answer late, and the bridge works on while the flash is erased.
+//! No flash cache miss can then delay an interrupt handler, and interrupts can stay enabled while
+//! the [`Flash`] is erased or written.
+
+mod flash;
 
 use embassy_rp::Peripherals;
 use embassy_rp::config::Config;
 
-/// What the Pico SDK allows the crystal to start. Embassy's default is 128 ms.
-const CRYSTAL_MILLIS: u32 = 6;
+pub use self::flash::Flash;
 
 // The linker's `--wrap` puts this ahead of embassy-rp's `__pre_init`, the first thing that the
-// reset handler calls. It is assembly because all compiled code is among what it has yet to copy.
+// reset handler calls. It is assembly because no compiled code can run until it has been copied.
 core::arch::global_asm!(
     r#"
     .section .boot, "ax"
@@ -18,7 +20,7 @@ core::arch::global_asm!(
 __wrap___pre_init:
     push {{r4-r6, lr}}
 
-    // The ring oscillator is the clock for now. At its 6 MHz the copy alone would take 100 ms.
+    // Speed up the ring oscillator, which is the clock for now. At 6 MHz the copy would take 100 ms.
     ldr r0, =0x40060010     // ROSC_DIV
     ldr r1, =0xaa0 + 2      // in place of 16
     str r1, [r0]
@@ -48,11 +50,11 @@ __wrap___pre_init:
     "#
 );
 
-/// Starts the clocks.
-pub fn init() -> Peripherals {
+/// Starts the clocks, and gives the crystal `crystal_millis` to settle. Embassy's default is 128.
+pub fn init(crystal_millis: u32) -> Peripherals {
     let mut config = Config::default();
     if let Some(crystal) = &mut config.clocks.xosc {
-        crystal.delay_multiplier = CRYSTAL_MILLIS;
+        crystal.delay_multiplier = crystal_millis;
     }
     embassy_rp::init(config)
 }

@@ -1,13 +1,13 @@
-//! The flash, used with interrupts on. embassy-rp's driver masks them, for up to 400 ms a sector,
-//! because it cannot know that the whole program is in RAM.
+//! A flash driver that leaves interrupts enabled. embassy-rp's masks them, for up to 400 ms a
+//! sector, because it cannot know that the whole program is in RAM.
 //!
-//! Not even the NMI breaks into a load that waits for the flash, which can outlast a clock of the
-//! controller's. So DMA does the reading, and the core only ever polls.
+//! Not even the NMI can interrupt a load that waits for the flash, and that wait can outlast an I²C
+//! bit. So DMA does the reading, and the core only polls.
 
+use core::hint::black_box;
 use core::sync::atomic::Ordering::SeqCst;
 use core::sync::atomic::compiler_fence;
 
-use crt_preamp_pico::flash::SIZE;
 use embassy_rp::flash::{ERASE_SIZE, Error, FLASH_BASE, PAGE_SIZE};
 use embassy_rp::pac::dma::vals::{DataSize, TreqSel};
 use embassy_rp::pac::io::vals::Outover;
@@ -15,23 +15,33 @@ use embassy_rp::peripherals::{DMA_CH0, FLASH};
 use embassy_rp::{Peri, pac, rom_data};
 use embedded_storage_async::nor_flash::{ErrorType, NorFlash, ReadNorFlash};
 
-/// A block size that no range reaches, so that the ROM erases by sectors.
+use crate::flash::SIZE;
+
+/// A block size larger than any range, so that the ROM uses sector erases only.
 const NO_BLOCKS: u32 = 1 << 31;
-/// Among the flash's pins.
+/// The chip select's index among the QSPI pins.
 const CHIP_SELECT: usize = 1;
 
+unsafe extern "C" {
+    /// Defined by ram.x.
+    static __ram_code: u8;
+}
+
+/// The whole flash. Its operations block the caller, and nothing else.
 pub struct Flash {
     _parts: (Peri<'static, FLASH>, Peri<'static, DMA_CH0>),
 }
 
 impl Flash {
     pub fn new(flash: Peri<'static, FLASH>, dma: Peri<'static, DMA_CH0>) -> Self {
+        // This reference makes linking fail for a program that runs from flash.
+        black_box(&raw const __ram_code);
         Self { _parts: (flash, dma) }
     }
 
     /// Takes the flash out of the address space for `operation`.
     fn offline(&mut self, operation: impl FnOnce()) {
-        // SAFETY: no code, constant or vector is in flash (see boot.rs), core 1 is unused, and only
+        // SAFETY: no code, constant or vector is in flash (see ram.x), core 1 is unused, and only
         // `self` reads it. The ROM's routines allow for being interrupted.
         unsafe {
             rom_data::connect_internal_flash();
@@ -39,11 +49,11 @@ impl Flash {
         }
         operation();
 
-        // The ROM's `flash_flush_cache` does this too, but waits in one load of 8 µs.
+        // The ROM's `flash_flush_cache` would do this with one load that stalls the core for 8 µs.
         pac::XIP_CTRL.flush().write(|flush| flush.set_flush(true));
         while !pac::XIP_CTRL.stat().read().flush_ready() {}
         pac::IO_QSPI.gpio(CHIP_SELECT).ctrl().modify(|pin| pin.set_outover(Outover::NORMAL));
-        // SAFETY: the flash is idle. This slow read mode does for the few bytes of a record.
+        // SAFETY: the flash is idle. This slow read mode is enough for the few bytes of a record.
         unsafe { rom_data::flash_enter_cmd_xip() }
     }
 }
@@ -82,7 +92,7 @@ impl ReadNorFlash for Flash {
             control.set_treq_sel(TreqSel::PERMANENT);
             control.set_incr_read(true);
             control.set_incr_write(true);
-            // To itself, which is to none.
+            // Chaining a DMA channel to itself disables chaining.
             control.set_chain_to(0);
             control.set_en(true);
         });

@@ -1,5 +1,5 @@
 /* Read before cortex-m-rt's link.x, so that it takes the code and constants that would otherwise
-   stay in flash. boot.rs copies them in. */
+   stay in flash. src/ram/mod.rs copies them in. */
 SECTIONS {
     .boot : { *(.boot) } > FLASH
 
@@ -18,6 +18,6 @@ SECTIONS {
     __ram_code_in_flash = LOADADDR(.ram_code);
 } INSERT AFTER .rodata;
 
-/* A load of the rules takes 47 KB of stack, and a Pico would not notice an overflow. The emulator
-   holds the program to this figure. */
-ASSERT(_stack_start - _stack_end >= 52K, "bridge has too little RAM left for its stack");
+/* bridge takes 47 KB of stack to load its rules, and a Pico would not notice an overflow. The
+   emulator fails any program that comes within 2 KB of this figure. */
+ASSERT(_stack_start - _stack_end >= 52K, "too little RAM is left for the stack");
