@@ -2,8 +2,9 @@
 
 use embassy_rp::gpio::{Level, OutputOpenDrain};
 use embassy_rp::i2c::{self, Async, I2c};
+use embassy_rp::pac::pads::vals::Drive;
 use embassy_rp::peripherals::{I2C0, PIN_4, PIN_5};
-use embassy_rp::{Peri, bind_interrupts};
+use embassy_rp::{Peri, bind_interrupts, pac};
 use embassy_time::{Duration, Timer, WithTimeout};
 use embedded_hal_async::i2c::{self as hal, ErrorKind, Operation};
 
@@ -50,7 +51,13 @@ impl Bus {
         }
         let mut config = i2c::Config::default();
         config.frequency = scl_hz;
-        I2c::new_async(self.i2c.reborrow(), self.scl.reborrow(), self.sda.reborrow(), Irqs, config)
+        let (scl, sda) = (self.scl.reborrow(), self.sda.reborrow());
+        let i2c = I2c::new_async(self.i2c.reborrow(), scl, sda, Irqs, config);
+        // embassy-rp leaves the pads at 2 mA, and the I²C specification lets a pull-up draw 3 mA.
+        for pin in [4, 5] {
+            pac::PADS_BANK0.gpio(pin).modify(|pad| pad.set_drive(Drive::_8M_A));
+        }
+        i2c
     }
 }
 
