@@ -1,26 +1,28 @@
 // Plays captures of real iMacs starting their tubes. They are other people's data
-// (qbancoffee/imac_g3_ivad_board_init), so they lie beside the project, if they are there at all.
+// (qbancoffee/imac_g3_ivad_board_init), so they are not in the repository.
 
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { Target } from "./target.js";
 
 /** @import { Controller } from "./controller.js" */
 /** @import { Wires } from "./wires.js" */
 /** @typedef {{ time: number, address: number, read: boolean, bytes: number[], acks: boolean[] }} Captured */
 
-const FOLDER = new URL("../../../../shared/captures/", import.meta.url);
+const FOLDER = process.env.CRT_PREAMP_CAPTURES;
+/** The options for a test that needs the captures, which show it as skipped without them. */
+export const NEEDS_CAPTURES = { skip: !FOLDER && "set CRT_PREAMP_CAPTURES to their folder" };
 const READERS = {
   "imac-boot-logic1-results.csv": fromResults,
   "imac-boot-logic1-packets.txt": fromPackets,
 };
 
-/** Those that are there. Times are in µs. */
+/** None if no folder is named. A file that is missing from it is an error. Times are in µs. */
 export function imacStartUps() {
-  return Object.entries(READERS).flatMap(([name, reader]) => {
-    const file = new URL(name, FOLDER);
-    if (!existsSync(file)) return [];
-    const rows = readFileSync(file, "utf8").trim().split(/\r?\n/).slice(1);
-    return [{ name, transfers: reader(rows.map((row) => row.split(","))) }];
+  if (!FOLDER) return [];
+  return Object.entries(READERS).map(([name, reader]) => {
+    const rows = readFileSync(join(FOLDER, name), "utf8").trim().split(/\r?\n/).slice(1);
+    return { name, transfers: reader(rows.map((row) => row.split(","))) };
   });
 }
 
