@@ -22,7 +22,8 @@ fn decode_writes(flags: &str, writes: &[[u8; 2]]) -> Run {
 }
 
 #[test]
-fn decode_understands_every_write_of_two_real_start_ups() {
+#[ignore = "needs the real captures: set CRT_PREAMP_CAPTURES"]
+fn real_capture_decode_understands_every_write_of_two_start_ups() {
     for (file, writes, values) in [
         (
             "results.csv",
@@ -35,9 +36,7 @@ fn decode_understands_every_write_of_two_real_start_ups() {
             [255, 152, 136, 136, 151, 120, 128, 48, 111, 73, 30, 19, 74, 9, 64, 65, 9, 125],
         ),
     ] {
-        let Ok(capture) = fs::read(format!("../../shared/captures/imac-boot-logic1-{file}")) else {
-            return eprintln!("skipped: the real captures are not here");
-        };
+        let capture = fs::read(real_capture(&format!("imac-boot-logic1-{file}"))).unwrap();
         let listing = decode("--chip imac-g3", &capture).clean();
         assert!(listing.contains("12 c9\n    rotation = 73\n    0x12[7] = 1\n"), "{listing}");
         assert_eq!(listing.matches("write 0x46").count(), writes);
