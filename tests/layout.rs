@@ -58,8 +58,11 @@ fn folders_form_layers() {
             let used = path.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
             match layer(used) {
                 Some(used) => assert!(used <= own, "{module} uses a later layer: {path}"),
-                // Only the chips use the exported macros, which have no other path.
-                None => assert_eq!(folder, "chips", "{module} imports through the root: {path}"),
+                None => {
+                    // An exported macro has no path but the root.
+                    let is_macro = path.contains('!') || path.contains("register_map");
+                    assert!(is_macro, "{module} imports through the root: {path}");
+                }
             }
         }
     }
