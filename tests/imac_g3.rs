@@ -292,12 +292,10 @@ fn transfers(csv: &str) -> Vec<(u8, bool, Vec<u8>)> {
 }
 
 #[test]
-fn from_a_real_macs_eeprom_it_makes_that_macs_writes() {
-    let path =
-        concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/captures/imac-boot-logic1-results.csv");
-    let Ok(csv) = std::fs::read_to_string(path) else {
-        return eprintln!("skipped: the real captures are not here");
-    };
+#[ignore = "needs the real captures: set CRT_PREAMP_CAPTURES"]
+fn real_capture_of_a_macs_eeprom_gives_that_macs_writes() {
+    let folder = std::env::var("CRT_PREAMP_CAPTURES").expect("CRT_PREAMP_CAPTURES");
+    let csv = std::fs::read_to_string(folder + "/imac-boot-logic1-results.csv").unwrap();
     let (mut eeprom, mut at, mut writes) = ([0xFF; 256], 0, Vec::new());
     for transfer in transfers(&csv) {
         match transfer {
@@ -332,4 +330,54 @@ fn an_early_change_does_not_lose_the_factorys_values_in_silence() {
     other.stage(|s| *s = imac.settings().with_drive_r(7));
     other.power_up(&mut NoopDelay).unwrap();
     assert_eq!(take_writes()[5], [0x01, 7]);
+}
+
+#[test]
+fn in_any_order_the_tube_gets_the_factorys_values_with_the_users_on_top() {
+    let limits = {
+        let mut limits = crt_preamp::Limits::default();
+        limits.set("drive_r", 0x10..=0x80).and(limits.set("drive_g", 0x10..=0xFF)).unwrap();
+        limits
+    };
+    // Every sequence of five calls, so every order of the four, with any repeated or left out.
+    for calls in 0..4_u32.pow(5) {
+        let mut imac = ImacG3::new(board(&EEPROM));
+        let (mut expected, mut is_read, mut is_changed) = (START, false, false);
+        for call in (0..5).map(|n| calls / 4_u32.pow(n) % 4) {
+            match call {
+                0 => {
+                    imac.stage(|s| s.set_contrast(200));
+                    (expected[23][1], is_changed) = (200, true);
+                }
+                1 => {
+                    imac.set_limits(limits);
+                    expected[5][1] = 0x80;
+                }
+                2 => is_read = imac.read_factory().is_ok(),
+                _ if is_changed && !is_read => {
+                    let outcome = imac.power_up(&mut NoopDelay);
+                    assert_eq!(
+                        (outcome, take_writes()),
+                        (Err(SequenceError::FactoryNotRead), vec![])
+                    );
+                }
+                _ => {
+                    is_read = imac.power_up(&mut NoopDelay).is_ok();
+                    assert_eq!(take_writes(), expected, "calls {calls:#012b}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_field_that_was_changed_and_changed_back_is_still_the_users() {
+    let mut imac = ImacG3::new(board(&EEPROM));
+    imac.stage(|s| s.set_contrast(200));
+    imac.stage(|s| s.set_contrast(0));
+    // Nor does a byte for the power register make the defaults pass for a whole calibration.
+    imac.stage(|s| s.apply(&[0x13, 0x0B])).unwrap();
+    imac.read_factory().unwrap();
+    imac.power_up(&mut NoopDelay).unwrap();
+    assert_eq!(take_writes(), [&START[..23], &[[0x00, 0x00]]].concat());
 }

@@ -16,6 +16,7 @@ use super::Driver;
 use crate::driver::factory::Factory;
 use crate::driver::limits::Limits;
 use crate::driver::refresh::Refresh;
+use crate::map::registers::Registers;
 
 /// A driver that starts and stops its chip by the chip's own rule. It works with any chip.
 ///
@@ -56,7 +57,9 @@ use crate::driver::refresh::Refresh;
 pub struct Sequencer<S, I2C> {
     amp: Driver<S, I2C>,
     state: State,
-    origin: Origin,
+    /// The registers whose contents someone has chosen. The factory calibration fills the others.
+    /// On a chip that has such a calibration, no two fields share a register.
+    chosen: Registers,
     refresh: Refresh,
     limits: Limits<S>,
     /// `None` until an EEPROM has been read.
@@ -71,14 +74,4 @@ enum State {
     Running,
     /// It was running, and was then put down without a fault.
     Asleep,
-}
-
-/// Where the settings came from, which matters until the factory calibration has been read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-enum Origin {
-    Default,
-    /// Some fields may be no one's choice.
-    EditedDefault,
-    Chosen,
 }

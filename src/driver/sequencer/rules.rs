@@ -3,7 +3,7 @@
 use core::mem::replace;
 
 use super::error::SequenceError;
-use super::{Origin, Sequencer, State};
+use super::{Sequencer, State};
 use crate::driver::factory::Factory;
 use crate::driver::limits::Limits;
 use crate::driver::window::{Window, WindowError};
@@ -40,9 +40,12 @@ impl embedded_hal_async::delay::DelayNs for NoPause {
 impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     /// Whether the start must first read the factory calibration.
     pub(super) fn needs_factory<E>(&self) -> Result<bool, SequenceError<E>> {
-        match (S::SEQUENCE.eeprom.is_some() && self.factory.is_none(), self.origin) {
-            (true, Origin::EditedDefault) => Err(SequenceError::FactoryNotRead),
-            (needs, _) => Ok(needs),
+        let is_unread = S::SEQUENCE.eeprom.is_some() && self.factory.is_none();
+        let is_partly_chosen = !matches!(self.chosen, 0 | Registers::MAX);
+        if is_unread && is_partly_chosen {
+            Err(SequenceError::FactoryNotRead)
+        } else {
+            Ok(is_unread)
         }
     }
 
@@ -162,8 +165,10 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         let factory = Factory { settings, limits: Limits { min, max } };
 
         self.factory = Some(factory);
-        let is_unset = replace(&mut self.origin, Origin::Chosen) == Origin::Default;
-        self.stage(|s| *s = if is_unset { settings } else { *s });
+        let chosen = replace(&mut self.chosen, Registers::MAX);
+        self.stage(|s| {
+            *s = s.map(|n, users| if chosen & only(n) != 0 { users } else { settings.byte(n) });
+        });
         Ok(factory)
     }
 }

@@ -1,18 +1,19 @@
 //! All that a user can do with a sequencer without touching the bus.
 
-use super::{Origin, Sequencer, State};
+use super::{Sequencer, State};
 use crate::driver::Driver;
 use crate::driver::limits::Limits;
 use crate::driver::refresh::Refresh;
 use crate::map::RegisterMap;
 use crate::map::image::Image;
+use crate::map::registers::Registers;
 
 impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     /// A driver with the chip's default settings, whose place the set's factory calibration takes if
     /// it has one. So [read that](Self::read_factory) before you change any. No I/O.
     pub const fn new(i2c: I2C) -> Self {
         let mut sequencer = Self::with_settings(i2c, S::DEFAULT);
-        sequencer.origin = Origin::Default;
+        sequencer.chosen = 0;
         sequencer
     }
 
@@ -24,7 +25,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         Self {
             amp,
             state,
-            origin: Origin::Chosen,
+            chosen: Registers::MAX,
             refresh: Refresh::new(),
             limits: Limits::NONE,
             factory: None,
@@ -62,10 +63,12 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         let result = self.amp.stage(|settings| {
             let before = *settings;
             let result = change(settings);
-            if self.origin == Origin::Default && *settings != before {
-                // Only a set's own calibration differs from the default outside the fields.
-                let is_whole = settings.with_unnamed_of(&before) != *settings;
-                self.origin = if is_whole { Origin::Chosen } else { Origin::EditedDefault };
+            if S::SEQUENCE.eeprom.is_some() {
+                let named = settings.with_unnamed_of(&before);
+                let changed = named.__differences(&before);
+                // Only a whole calibration differs both in the fields and outside them.
+                let is_whole = changed != 0 && named != *settings;
+                self.chosen |= if is_whole { Registers::MAX } else { changed };
             }
             let held = self.limits.clamp(*settings);
             *settings = self.factory.as_ref().map_or(held, |factory| factory.impose_on(held));
