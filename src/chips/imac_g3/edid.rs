@@ -118,7 +118,7 @@ const fn with_checksum(parts: &[&[u8]]) -> [u8; 128] {
 /// Joins `parts`. The build fails unless they make exactly `N` bytes.
 const fn concat<const N: usize>(mut parts: &[&[u8]]) -> [u8; N] {
     let mut bytes = [0; N];
-    let mut free = bytes.as_mut_slice();
+    let mut free: &mut [u8] = &mut bytes;
     while let [part, rest @ ..] = parts {
         let (place, after) = free.split_at_mut(part.len());
         place.copy_from_slice(part);
