@@ -34,6 +34,7 @@
 //! | write one firmware for any chip | [`picture`] |
 //! | think in volts | [`typical`] |
 //! | test without a tube | [`sim`] |
+//! | learn a calibration from a sniffed bus | [`observer`] |
 //! | reach fields by name, or add a chip | [`RegisterMap`], [`register_map!`] |
 //!
 //! # Features
@@ -62,6 +63,7 @@ mod text;
 pub mod bridge;
 #[cfg(feature = "console")]
 pub mod console;
+pub mod observer;
 pub mod picture;
 pub mod sim;
 

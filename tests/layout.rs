@@ -44,7 +44,7 @@ fn no_code_outside_the_chips_names_one() {
 
 /// A folder may use only those before it, so that no circle can form.
 const LAYERS: [&str; 10] =
-    ["map", "text", "picture", "driver", "observer", "sim", "console", "serde", "chips", "bridge"];
+    ["map", "text", "picture", "driver", "sim", "observer", "console", "serde", "chips", "bridge"];
 
 #[test]
 fn folders_form_layers() {

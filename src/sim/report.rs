@@ -5,6 +5,7 @@ use core::fmt::{self, Display, Formatter};
 
 use embedded_hal::i2c::{self, ErrorKind, NoAcknowledgeSource};
 
+use crate::map::RegisterMap;
 use crate::map::error::WriteError;
 
 /// The simulated bus's error: a byte was not acknowledged.
@@ -58,6 +59,20 @@ pub enum Violation {
     SkippedStart,
     /// The EEPROM that holds the factory calibration was sent data.
     EepromWrite,
+}
+
+impl Violation {
+    /// What is wrong with writing `byte` to `register`: test-mode bits set, and fixed bits clear.
+    pub(crate) fn in_byte<S: RegisterMap>(register: usize, byte: u8) -> [Option<Self>; 2] {
+        let sub_address = register as u16;
+        let masks = S::TEST_MODE.iter().filter(|&&(at, _)| at == sub_address);
+        let set = masks.fold(0, |bits, (_, mask)| bits | byte & mask);
+        let clear = S::__LAYOUT.keep(register, 0) & !byte;
+        [
+            (set != 0).then_some(Self::TestMode { sub_address, bits: set }),
+            (clear != 0).then_some(Self::MissingBits { sub_address, bits: clear }),
+        ]
+    }
 }
 
 impl Display for Violation {

@@ -148,14 +148,8 @@ impl<S: RegisterMap> State<S> {
 
     fn take(&mut self, mut pointer: Pointer, byte: u8) -> Result<Pointer, WriteError> {
         let Some(register) = pointer.advance()? else { return Ok(pointer) };
-        for &(sub_address, mask) in S::TEST_MODE {
-            if usize::from(sub_address) == register && byte & mask != 0 {
-                self.report(Violation::TestMode { sub_address, bits: byte & mask });
-            }
-        }
-        let bits = S::__LAYOUT.keep(register, 0) & !byte;
-        if bits != 0 {
-            self.report(Violation::MissingBits { sub_address: register as u16, bits });
+        for violation in Violation::in_byte::<S>(register, byte).into_iter().flatten() {
+            self.report(violation);
         }
         self.registers.__store(register, byte);
         self.written |= only(register);

@@ -1,0 +1,157 @@
+mod common;
+
+use common::*;
+use crt_preamp::observer::{Darkness, Doubt, Observer, Transfer};
+use crt_preamp::picture::{Contrast, RgbGain};
+use crt_preamp::sim::{Chip, Violation};
+use crt_preamp::{RegisterMap, Sequencer, WriteError, imac_g3, m52743b, m61311, tda8376};
+use embedded_hal::i2c::I2c;
+use proptest::prelude::*;
+use proptest::test_runner::TestRunner;
+
+const START_UP: [u8; 12] = [0x10, 200, 182, 174, 193, 72, 6, 0x18, 114, 128, 107, 154];
+
+/// Each write is seen at time 0.
+fn after<S: RegisterMap>(writes: &[&[u8]]) -> Observer<S, u32> {
+    let mut observer = Observer::new();
+    writes.iter().for_each(|write| observer.observe(&Transfer::write(S::ADDRESS, write), 0));
+    observer
+}
+
+fn in_doubt<S: RegisterMap>(observer: &Observer<S, u32>) -> Vec<&'static str> {
+    let fields = S::FIELDS.iter().filter(|field| observer.doubt(field).is_some());
+    fields.map(|field| field.name()).collect()
+}
+
+fn darkening<S: Contrast + RgbGain>(observer: &Observer<S, u32>) -> Vec<&'static str> {
+    S::FIELDS.iter().filter(|field| observer.darkens(field)).map(|field| field.name()).collect()
+}
+
+#[test]
+fn a_write_counts_up_to_its_last_ack_and_the_rest_is_in_doubt_where_it_differs() {
+    let mut observer = after::<m61311::Settings>(&[&START_UP]);
+    observer.observe(&Transfer { acks: 3, ..Transfer::write(0x44, &[0x15, 9, 0x17, 114]) }, 7);
+    assert_eq!(observer.settings().as_bytes()[5..8], [9, 0x18, 114]);
+    assert_eq!(in_doubt(&observer), ["sharpness"]);
+    let sharpness = m61311::Settings::field("sharpness").unwrap();
+    let Some((Doubt::NotAcknowledged(meant), 7)) = observer.doubt(sharpness) else { panic!() };
+    assert_eq!((meant.number(), observer.is_measured(sharpness)), (7, false));
+
+    observer.observe(&Transfer::write(0x44, &[0x06, 0x18]), 8);
+    assert!(observer.is_measured(sharpness));
+}
+
+#[test]
+fn reads_and_other_addresses_change_nothing() {
+    let mut observer = after::<m61311::Settings>(&[]);
+    observer.observe(&Transfer::write(0x45, &[0x00, 9]), 0);
+    observer.observe(&Transfer { is_read: true, ..Transfer::write(0x44, &[0x00, 9]) }, 0);
+    assert!(m61311::Settings::FIELDS.iter().all(|field| observer.value(field).is_none()));
+    assert_eq!((in_doubt(&observer).len(), observer.darkness()), (0, None));
+}
+
+#[test]
+fn an_undefined_burst_puts_the_registers_in_its_way_in_doubt() {
+    let observer = after::<m52743b::Settings>(&[&[0x01, 8, 9]]);
+    assert_eq!(in_doubt(&observer), ["sub_contrast_r", "sub_contrast_g"]);
+}
+
+#[test]
+fn a_nacked_write_of_the_old_value_does_not_end_a_doubt() {
+    let mut observer = after::<m61311::Settings>(&[&START_UP]);
+    observer.lose_traffic(1);
+    observer.observe(&Transfer { acks: 0, ..Transfer::write(0x44, &START_UP) }, 2);
+    assert_eq!(in_doubt(&observer).len(), 13);
+}
+
+#[test]
+fn a_broken_transfer_matters_only_if_it_can_have_been_a_write_to_the_chip() {
+    let doubts = |address_byte: u8, data: &[u8]| {
+        let mut observer = after::<m61311::Settings>(&[&START_UP]);
+        let whole = Transfer::write(address_byte >> 1, data);
+        observer.observe(&Transfer { is_read: address_byte & 1 == 1, is_broken: true, ..whole }, 1);
+        assert_eq!(observer.settings().contrast(), 200);
+        in_doubt(&observer).len()
+    };
+    // 0x88 itself, with a clock counted twice, and with a clock missed.
+    let misread = [0x88, 0xc4, 0x44, 0x84, 0x8c, 0x10, 0x90, 0x80];
+    for address_byte in 0..=255 {
+        let expected = if misread.contains(&address_byte) { 13 } else { 0 };
+        assert_eq!(doubts(address_byte, &[0x00, 9]), expected, "{address_byte:#04x}");
+        assert_eq!(doubts(address_byte, &[]), 0);
+    }
+}
+
+#[test]
+fn every_violation_of_a_write_is_listed() {
+    let write = Transfer::write(0x44, &[0x16, 0x48, 1, 2, 3, 4, 5, 6]);
+    assert_eq!(
+        Vec::from_iter(write.violations::<m61311::Settings>()),
+        [
+            Violation::TestMode { sub_address: 0x06, bits: 0x40 },
+            Violation::Undefined(WriteError::NoSuchRegister { sub_address: 0x0b })
+        ]
+    );
+    let read = Transfer { is_read: true, acks: 0, ..Transfer::write(0x44, &[]) };
+    assert_eq!(Vec::from_iter(read.violations::<m61311::Settings>()), [Violation::Read]);
+    assert_eq!(read.violations::<tda8376::Settings>().count(), 0);
+}
+
+#[test]
+fn a_fade_is_dark_below_a_sixteenth() {
+    let faded = |write: &[u8]| after::<m61311::Settings>(&[&START_UP, write]);
+    assert_eq!(faded(&[0x00, 16]).darkness(), None);
+    assert_eq!(faded(&[0x00, 15]).darkness(), Some(Darkness::Contrast));
+    assert_eq!(darkening(&faded(&[0x00, 15])), ["contrast"]);
+    assert_eq!(faded(&[0x00, 15]).blanking(), None);
+
+    assert_eq!(faded(&[0x11, 0, 0, 16]).darkness(), None);
+    assert_eq!(darkening(&faded(&[0x11, 0, 0, 16])), [""; 0]);
+    assert_eq!(faded(&[0x11, 0, 0, 15]).darkness(), Some(Darkness::Gains));
+    assert_eq!(darkening(&faded(&[0x11, 0, 0, 15])).len(), 3);
+
+    let mut stale = faded(&[0x00, 0]);
+    stale.lose_traffic(1);
+    assert_eq!(stale.darkness(), None);
+}
+
+#[test]
+fn an_imac_is_off_from_its_off_command_until_contrast_is_written() {
+    let writes: [&[u8]; 4] = [&[0x00, 0xff], &[0x13, 0x00], &[0x13, 0x0b], &[0x00, 0xff]];
+    let off = Some(Darkness::SwitchedOff);
+    let found = [1, 2, 3, 4].map(|count| after::<imac_g3::Settings>(&writes[..count]).darkness());
+    assert_eq!(found, [None, off, off, None]);
+}
+
+for_each_chip!(a_power_down_is_seen_as_dark, any_write_is_taken_as_the_simulator_takes_it);
+
+fn a_power_down_is_seen_as_dark<S: Contrast + RgbGain>() {
+    let mut observer = Observer::<S>::new();
+    let chip = Chip::<S>::new().with_log(|write| {
+        observer.observe(&Transfer::write(S::ADDRESS, write), ());
+    });
+    Sequencer::<S, _>::new(chip).power_down().unwrap();
+    assert!(observer.darkness().is_some() && observer.blanking().is_some());
+}
+
+fn any_write_is_taken_as_the_simulator_takes_it<S: RegisterMap>() {
+    let writes = (0..0x40_u8, prop::collection::vec(any::<u8>(), 0..5));
+    let outcome = TestRunner::deterministic().run(&writes, |(sub_address, data)| {
+        let write = [&[sub_address], &data[..]].concat();
+        let mut chip = Chip::<S>::new();
+        // Two reads of the status end a reset, where the chip has one.
+        (0..2).for_each(|_| _ = chip.read(S::ADDRESS, &mut [0]));
+        chip.take_violation();
+        chip.write(S::ADDRESS, &write).unwrap();
+
+        let observer = after::<S>(&[&write]);
+        for value in chip.registers().values() {
+            let written = chip.was_written(value.field().sub_address()).then_some(value);
+            prop_assert_eq!(observer.value(value.field()), written);
+        }
+        let first = Transfer::write(S::ADDRESS, &write).violations::<S>().next();
+        prop_assert_eq!(first, chip.take_violation());
+        Ok(())
+    });
+    outcome.unwrap();
+}
