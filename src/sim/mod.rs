@@ -21,31 +21,27 @@
 //! ```
 
 mod bus;
-mod eeprom;
 mod report;
-mod shared;
 mod state;
-mod status;
 
 use core::cell::RefCell;
 use core::fmt::{self, Debug, Formatter};
 
+pub use bus::Shared;
 pub use report::{Nack, Violation};
-pub use shared::Shared;
 
 use crate::map::RegisterMap;
 use crate::map::error::FieldError;
 use crate::map::registers::only;
-use eeprom::Eeprom;
-use state::State;
+use state::{Eeprom, State};
 
 /// A simulated chip with the register map `S`. It sees only the bytes on the bus.
 ///
 /// As an async bus it yields around every byte, so a future can be dropped anywhere in a write.
 #[derive(Clone)]
 pub struct Chip<S: RegisterMap, Log = fn(&[u8])> {
-    /// Never borrowed while a caller's code runs, so no borrow can fail. It is filled on first use,
-    /// as a `const fn` cannot.
+    /// Never borrowed while a caller's code runs, so no borrow can fail. It is built on first use,
+    /// because `State::new` cannot be `const`.
     state: RefCell<Option<State<S>>>,
     log: RefCell<Log>,
 }
@@ -56,7 +52,7 @@ impl<S: RegisterMap> Chip<S> {
         Self { state: RefCell::new(None), log: RefCell::new(|_| {}) }
     }
 
-    /// Calls `log` with the bytes of each write to the chip's address, taken or not.
+    /// Calls `log` with the bytes of each write to the chip's address, ACKed or not.
     #[must_use]
     pub fn on_write(self, log: fn(&[u8])) -> Self {
         self.with_log(log)
@@ -83,7 +79,7 @@ impl<S: RegisterMap, Log> Chip<S, Log> {
         self.with(|state| state.registers)
     }
 
-    /// What the picture is made with: the registers, but a latched one as of the last VP edge.
+    /// The values that drive the picture: a latched register counts as of the last VP edge.
     pub fn in_effect(&self) -> S {
         self.with(|state| state.in_effect)
     }

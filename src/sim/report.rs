@@ -1,4 +1,4 @@
-//! What a simulated chip has to say.
+//! The simulator's bus error, and the datasheet violations that it reports.
 
 use core::error::Error;
 use core::fmt::{self, Display, Formatter};
@@ -29,7 +29,12 @@ impl Display for Nack {
 
 impl Error for Nack {}
 
-crate::__defmt!(Nack);
+#[cfg(feature = "defmt")]
+impl defmt::Format for Nack {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "{}", defmt::Debug2Format(self));
+    }
+}
 
 /// Something on the bus that the datasheet forbids or leaves undefined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,16 +1,19 @@
-//! The inside of a simulated chip, driven a byte at a time.
+//! A simulated chip's registers, status and EEPROM, driven one byte at a time.
+
+use core::marker::PhantomData;
 
 use embedded_hal::i2c::NoAcknowledgeSource;
 
-use super::eeprom::Eeprom;
 use super::report::{Nack, Violation};
-use super::status::Status;
 use crate::driver::plan::{ADDRESS_PERIODS, BYTE_PERIODS};
 use crate::map::RegisterMap;
 use crate::map::burst::Pointer;
-use crate::map::error::WriteError;
+use crate::map::error::{FieldError, WriteError};
+use crate::map::field::Field;
 use crate::map::image::{Image, latched};
 use crate::map::registers::{Registers, only};
+use crate::map::sequence::Handshake;
+use crate::map::status::StatusBytes;
 
 #[derive(Clone)]
 pub(super) struct State<S> {
@@ -19,6 +22,7 @@ pub(super) struct State<S> {
     pub(super) written: Registers,
     pub(super) periods: u64,
     pub(super) violation: Option<Violation>,
+    /// How many more bytes to ACK before one is NACKed.
     pub(super) refuse_in: Option<usize>,
     pub(super) powered: bool,
     pub(super) status: Status<S>,
@@ -26,6 +30,7 @@ pub(super) struct State<S> {
     transfer: Transfer,
     /// `None` until the sub-address of the current write has come.
     pointer: Option<Result<Pointer, WriteError>>,
+    /// The last value given to a register with no defined power-on value.
     junk: u8,
 }
 
@@ -38,7 +43,7 @@ struct Transfer {
 }
 
 impl Transfer {
-    /// Counts a byte, and returns its place.
+    /// Counts a data byte, and returns its index.
     fn count(&mut self) -> usize {
         self.bytes = self.bytes.saturating_add(1);
         self.bytes - 1
@@ -66,16 +71,16 @@ impl<S: RegisterMap> State<S> {
             pointer: None,
             junk: 0,
         };
-        state.forget();
+        state.reset();
         state
     }
 
     pub(super) fn power_off(&mut self) {
         self.powered = false;
-        self.forget();
+        self.reset();
     }
 
-    fn forget(&mut self) {
+    fn reset(&mut self) {
         self.registers = S::DEFAULT.map(|_, default| {
             // An odd step gives new junk each time, yet the same from run to run.
             self.junk = self.junk.wrapping_add(0x9d);
@@ -117,7 +122,7 @@ impl<S: RegisterMap> State<S> {
         }
         self.pointer = Some(match self.pointer {
             None => Pointer::new(S::BURST, S::PRESENT, byte),
-            Some(pointer) => pointer.and_then(|pointer| self.take(pointer, byte)),
+            Some(pointer) => pointer.and_then(|pointer| self.store(pointer, byte)),
         });
         if let Some(Err(error)) = self.pointer {
             self.report(Violation::Undefined(error));
@@ -146,7 +151,7 @@ impl<S: RegisterMap> State<S> {
         self.powered && !refused
     }
 
-    fn take(&mut self, mut pointer: Pointer, byte: u8) -> Result<Pointer, WriteError> {
+    fn store(&mut self, mut pointer: Pointer, byte: u8) -> Result<Pointer, WriteError> {
         let Some(register) = pointer.advance()? else { return Ok(pointer) };
         for violation in Violation::in_byte::<S>(register, byte).into_iter().flatten() {
             self.report(violation);
@@ -159,7 +164,7 @@ impl<S: RegisterMap> State<S> {
         }
 
         match latched(&self.registers, 0) {
-            // A latch that is off lets through what it held, too.
+            // Switching the latch off also releases the values that it was holding back.
             0 => self.in_effect = self.registers,
             held if held & only(register) == 0 => self.in_effect.__store(register, byte),
             _ => {}
@@ -169,5 +174,100 @@ impl<S: RegisterMap> State<S> {
 
     fn report(&mut self, violation: Violation) {
         self.violation.get_or_insert(violation);
+    }
+}
+
+/// The bytes that a read of the chip returns.
+#[derive(Clone)]
+pub(super) struct Status<S> {
+    bytes: StatusBytes,
+    /// Whether the status has been read with its reset flag clear since the last reset.
+    is_ready: bool,
+    chip: PhantomData<S>,
+}
+
+impl<S: RegisterMap> Status<S> {
+    pub(super) fn new() -> Self {
+        let mut status = Self { bytes: StatusBytes::default(), is_ready: false, chip: PhantomData };
+        S::STATUS.iter().for_each(|field| field.put(&mut status.bytes, field.default as u8));
+        status
+    }
+
+    pub(super) fn set(&mut self, name: &str, number: u16) -> Result<(), FieldError> {
+        let field = Field::find(S::STATUS, name).ok_or(FieldError::Unknown)?;
+        let byte = field.encode(&self.bytes, number)?;
+        field.put(&mut self.bytes, field.bits.get(byte));
+        Ok(())
+    }
+
+    /// The `n`th byte of a read. Past the last status byte, SDA stays high.
+    fn read(&mut self, n: usize) -> u8 {
+        let byte = self.bytes.get(n).filter(|_| n < S::STATUS_LEN).copied().unwrap_or(0xff);
+        if let Some(Handshake { reset, .. }) = S::SEQUENCE.handshake
+            && reset.register() == n
+        {
+            self.is_ready = reset.code(&self.bytes) == 0;
+            reset.put(&mut self.bytes, 0);
+        }
+        byte
+    }
+
+    fn reset(&mut self, registers: &S) {
+        if let Some(Handshake { reset, echo, .. }) = S::SEQUENCE.handshake {
+            reset.put(&mut self.bytes, 1);
+            self.echo(registers, echo.1.register());
+        }
+    }
+
+    /// Copies the field that the status reads back, if it is in `register`.
+    fn echo(&mut self, registers: &S, register: usize) {
+        if let Some(Handshake { echo: (echo, field), .. }) = S::SEQUENCE.handshake
+            && field.register() == register
+        {
+            echo.put(&mut self.bytes, field.code(registers.as_bytes()));
+        }
+    }
+
+    /// Whether the start-up handshake allows the byte that was just written to `register`.
+    fn allows(&self, registers: &S, register: usize) -> bool {
+        let darkens = |&(name, dark): &(&str, u16)| {
+            registers
+                .get(name)
+                .is_ok_and(|value| value.field().register() == register && value.number() == dark)
+        };
+        S::SEQUENCE.handshake.is_none_or(|handshake| {
+            self.is_ready && handshake.reset.code(&self.bytes) == 0 || S::DARK.iter().any(darkens)
+        })
+    }
+}
+
+/// The EEPROM on the chip's board.
+#[derive(Clone)]
+pub(super) struct Eeprom {
+    bytes: [u8; 256],
+    pointer: u8,
+}
+
+impl Eeprom {
+    /// The bytes after `contents` are erased (0xFF).
+    pub(super) fn new(contents: &[u8]) -> Self {
+        let bytes = core::array::from_fn(|n| contents.get(n).copied().unwrap_or(0xff));
+        Self { bytes, pointer: 0 }
+    }
+
+    /// Takes the `n`th byte of a write. The first sets the pointer, and the rest overwrite data.
+    fn write(&mut self, n: usize, byte: u8) -> Result<(), Violation> {
+        if n == 0 {
+            self.pointer = byte;
+            return Ok(());
+        }
+        *self.next() = byte;
+        Err(Violation::EepromWrite)
+    }
+
+    fn next(&mut self) -> &mut u8 {
+        let at = usize::from(self.pointer);
+        self.pointer = self.pointer.wrapping_add(1);
+        &mut self.bytes[at]
     }
 }
