@@ -7,7 +7,6 @@ use crt_preamp::sim::{Chip, Violation};
 use crt_preamp::{RegisterMap, Sequencer, WriteError, imac_g3, m52743b, m61311, tda8376};
 use embedded_hal::i2c::I2c;
 use proptest::prelude::*;
-use proptest::test_runner::TestRunner;
 
 const START_UP: [u8; 12] = [0x10, 200, 182, 174, 193, 72, 6, 0x18, 114, 128, 107, 154];
 
@@ -136,7 +135,7 @@ fn a_power_down_is_seen_as_dark<S: Contrast + RgbGain>() {
 
 fn any_write_is_taken_as_the_simulator_takes_it<S: RegisterMap>() {
     let writes = (0..0x40_u8, prop::collection::vec(any::<u8>(), 0..5));
-    let outcome = TestRunner::deterministic().run(&writes, |(sub_address, data)| {
+    for_all(writes, |(sub_address, data)| {
         let write = [&[sub_address], &data[..]].concat();
         let mut chip = Chip::<S>::new();
         // Two reads of the status end a reset, where the chip has one.
@@ -147,11 +146,9 @@ fn any_write_is_taken_as_the_simulator_takes_it<S: RegisterMap>() {
         let observer = after::<S>(&[&write]);
         for value in chip.registers().values() {
             let written = chip.was_written(value.field().sub_address()).then_some(value);
-            prop_assert_eq!(observer.value(value.field()), written);
+            assert_eq!(observer.value(value.field()), written);
         }
         let first = Transfer::write(S::ADDRESS, &write).violations::<S>().next();
-        prop_assert_eq!(first, chip.take_violation());
-        Ok(())
+        assert_eq!(first, chip.take_violation());
     });
-    outcome.unwrap();
 }

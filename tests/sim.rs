@@ -4,7 +4,9 @@ use std::sync::Mutex;
 
 use common::*;
 use crt_preamp::sim::{Chip, Violation};
-use crt_preamp::{An5394, M61311, RegisterMap, WriteError, an5394, m52743b, m61311};
+use crt_preamp::{
+    An5394, ImacG3, M61311, RegisterMap, WriteError, an5394, imac_g3, m52743b, m61311,
+};
 use embedded_hal::i2c::{Error, ErrorKind, I2c, NoAcknowledgeSource, Operation};
 use embedded_hal_mock::eh1::i2c::{Mock, Transaction};
 
@@ -164,4 +166,27 @@ fn it_shares_a_bus_with_chips_and_other_devices() {
 fn it_prints_its_registers() {
     let text = format!("{:?}", crt_preamp::sim::Chip::<crt_preamp::m61311::Settings>::new());
     assert!(text.starts_with("Chip { registers: Settings { contrast: 1,"), "{text}");
+}
+
+#[test]
+fn a_start_in_standby_is_acked_and_is_gone_after_the_switch_on() {
+    let chip = Chip::<imac_g3::Settings>::new();
+    let mut imac = ImacG3::new(&chip);
+    chip.set_standby(true);
+    imac.power_up(&mut Waits(Vec::new())).unwrap();
+    assert_eq!(imac.settings().drive_r(), 144, "the EEPROM answers in standby");
+
+    chip.set_standby(false);
+    assert!((0..0x14).all(|register| !chip.was_written(register)));
+    assert_ne!(chip.in_effect(), *imac.settings());
+
+    imac.invalidate();
+    imac.power_up(&mut Waits(Vec::new())).unwrap();
+    chip.set_standby(false);
+    assert_eq!((chip.in_effect(), chip.take_violation()), (*imac.settings(), None));
+
+    // However short the standby, the start must be sent again.
+    chip.set_standby(true);
+    chip.set_standby(false);
+    assert!(!chip.was_written(0x13));
 }

@@ -138,6 +138,14 @@ impl<S: RegisterMap, Log> Chip<S, Log> {
         self.with(|state| state.powered = true);
     }
 
+    /// Switches the set off (`true`) or on while it stays plugged in, as on a board whose bus runs
+    /// from the standby supply. In standby the chip and its EEPROM still ACK and answer reads, but
+    /// the chip loses its registers and keeps no write. So a start-up sent in standby succeeds on
+    /// the bus, and [`was_written`](Self::was_written) is still false after the switch-on.
+    pub fn set_standby(&self, standby: bool) {
+        self.with(|state| state.set_standby(standby));
+    }
+
     fn with<R>(&self, change: impl FnOnce(&mut State<S>) -> R) -> R {
         change(self.state.borrow_mut().get_or_insert_with(State::new))
     }

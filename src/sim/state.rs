@@ -25,6 +25,7 @@ pub(super) struct State<S> {
     /// How many more bytes to ACK before one is NACKed.
     pub(super) refuse_in: Option<usize>,
     pub(super) powered: bool,
+    standby: bool,
     pub(super) status: Status<S>,
     pub(super) eeprom: Eeprom,
     transfer: Transfer,
@@ -65,6 +66,7 @@ impl<S: RegisterMap> State<S> {
             violation: None,
             refuse_in: None,
             powered: true,
+            standby: false,
             status: Status::new(),
             eeprom: Eeprom::new(S::SEQUENCE.eeprom.map_or(&[], |eeprom| eeprom.sample)),
             transfer: Transfer::default(),
@@ -78,6 +80,13 @@ impl<S: RegisterMap> State<S> {
     pub(super) fn power_off(&mut self) {
         self.powered = false;
         self.reset();
+    }
+
+    pub(super) fn set_standby(&mut self, standby: bool) {
+        if standby && !self.standby {
+            self.reset();
+        }
+        self.standby = standby;
     }
 
     fn reset(&mut self) {
@@ -155,6 +164,9 @@ impl<S: RegisterMap> State<S> {
         let Some(register) = pointer.advance()? else { return Ok(pointer) };
         for violation in Violation::in_byte::<S>(register, byte).into_iter().flatten() {
             self.report(violation);
+        }
+        if self.standby {
+            return Ok(pointer);
         }
         self.registers.__store(register, byte);
         self.written |= only(register);
