@@ -19,6 +19,12 @@ fn the_console_and_the_rules_take_the_same_numbers() {
     for text in ["12", "+12", "012", "0xc", "0X0C", "+0xc", "0x+c", "0b1100", "'12'", "“0xc”"] {
         assert_eq!(read_by_both(text), [Some(12); 2], "{text}");
     }
+    for text in ["1_2", "0o14", "0b11_00"] {
+        assert_eq!(read_by_both(text), [Some(12); 2], "{text}");
+    }
+    for text in ["_1", "1_", "1__2", "0x_c", "0o8"] {
+        assert_eq!(read_by_both(text), [None; 2], "{text}");
+    }
     for text in ["-5", "-0x5", "0x-5", "-0B101", "0b-101", "\"-5\" # down"] {
         assert_eq!(read_by_both(text), [Some(-5); 2], "{text}");
     }
@@ -48,6 +54,7 @@ fn a_file_name_may_hold_a_hash() {
         ("my set.toml\t# warm", "my set.toml"),
         ("'set #2.toml' # warm", "set #2.toml"),
         ("“set #2.toml”", "set #2.toml"),
+        ("'set.toml", "set.toml"),
         ("# warm", ""),
     ] {
         assert_eq!(lexer::file_name(text), name);

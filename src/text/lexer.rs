@@ -2,10 +2,8 @@
 //!
 //! It is exported so that this project's firmware and tool read their own commands in the same way.
 
-use core::num::IntErrorKind;
-
 /// Opening and closing quotes: straight ones, and a word processor's.
-pub const QUOTES: [(char, char); 3] = [('"', '"'), ('\'', '\''), ('“', '”')];
+const QUOTES: [(char, char); 3] = [('"', '"'), ('\'', '\''), ('“', '”')];
 
 /// Splits a line at its first `#`. Neither part has white space at its ends, or a byte-order mark.
 pub fn split_comment(line: &str) -> (&str, Option<&str>) {
@@ -54,6 +52,12 @@ pub fn unquote(text: &str) -> &str {
     QUOTES.into_iter().find_map(|quotes| enclosed(text, quotes)).unwrap_or(text)
 }
 
+/// `text` without any quotes at its ends, paired or not. It is for names: a value with one quote
+/// may have been cut short.
+pub fn trim_quotes(text: &str) -> &str {
+    text.trim().trim_matches(|c| QUOTES.iter().any(|&(open, close)| c == open || c == close))
+}
+
 /// The file name that `text` starts with. A name may hold a `#`, so a comment starts only after the
 /// closing quote or, if there are no quotes, at a `#` that begins a word.
 pub fn file_name(text: &str) -> &str {
@@ -63,34 +67,32 @@ pub fn file_name(text: &str) -> &str {
     }
     let mut before_each_hash = text.match_indices('#').filter_map(|(at, _)| text.get(..at));
     let name = before_each_hash.find(|name| name.chars().last().is_none_or(char::is_whitespace));
-    name.unwrap_or(text).trim_end()
+    trim_quotes(name.unwrap_or(text))
 }
 
-/// A whole number, with or without quotes: `12`, `-2`, `+0x0c`, `0b1100`.
+/// A whole number as TOML spells it, with or without quotes: `12`, `-2`, `0x0c`, `0o14`, `0b11_00`.
 ///
 /// It may have one sign, before or after the radix prefix: `-0x5` or `0x-5`. A number too large for
 /// an `i32` saturates, so that the caller reports it as out of range and not as malformed.
 pub fn integer(text: &str) -> Option<i32> {
     let text = unquote(text.trim());
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let (radix, digits) = match unsigned.split_at_checked(2) {
+    let (radix, mut digits) = match unsigned.split_at_checked(2) {
         Some(("0x" | "0X", digits)) => (16, digits),
+        Some(("0o" | "0O", digits)) => (8, digits),
         Some(("0b" | "0B", digits)) => (2, digits),
         _ => (10, unsigned),
     };
-    let magnitude = match unsigned == text {
-        true => digits.strip_prefix(['+', '-']).unwrap_or(digits),
-        false => digits,
-    };
-    // `from_str_radix` would take a second sign, and stops checking the digits at an overflow.
-    if !magnitude.chars().all(|c| c.is_digit(radix)) {
+    if unsigned == text {
+        digits = digits.strip_prefix(['+', '-']).unwrap_or(digits);
+    }
+    if digits.split('_').any(str::is_empty) {
         return None;
     }
-    let magnitude = match i32::from_str_radix(magnitude, radix) {
-        Ok(magnitude) => magnitude,
-        Err(error) if *error.kind() == IntErrorKind::PosOverflow => i32::MAX,
-        Err(_) => return None,
-    };
+    let magnitude = digits.chars().filter(|&c| c != '_').try_fold(0_u32, |number, digit| {
+        Some(number.saturating_mul(radix).saturating_add(digit.to_digit(radix)?))
+    })?;
+    let magnitude = i32::try_from(magnitude).unwrap_or(i32::MAX);
     Some(if text.contains('-') { -magnitude } else { magnitude })
 }
 
