@@ -1,6 +1,6 @@
 //! `crt-preamp apply`.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -27,16 +27,13 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
-    let profile = match args.profile.as_os_str() == "-" {
-        true => Profile::read(io::stdin(), "stdin", args.chip)?,
-        false => Profile::open(&args.profile, args.chip)?,
-    };
+    let profile = Profile::from_argument(&args.profile, args.chip)?;
     with_chip!(profile.chip, S => send::<S>(args, &profile, out))
 }
 
 fn send<S: RegisterMap>(args: &Args, profile: &Profile, out: &mut impl Write) -> Result<()> {
     let mut link = Link::<S>::open(args.bus.as_deref())?;
-    let (settings, _) = profile.check(link.factory(), args.defaults)?;
+    let (settings, _) = profile.check(Some(link.factory()), args.defaults)?;
     link.stage(|staged| *staged = settings);
     link.wake()?;
     Ok(write!(out, "# sent to {}\n{}", link.target(), Reply::Profile(link.settings()))?)

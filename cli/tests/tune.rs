@@ -31,6 +31,59 @@ fn save_replaces_nothing_but_a_profile_for_the_same_chip() {
 }
 
 #[test]
+fn only_overwrite_replaces_rules_or_notes_that_name_the_same_chip() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let path = file.path().display();
+    let tune = |script: &str| run(&["tune", "--chip", "m61311"], script);
+    for (text, cause) in [
+        ("chip = \"m61311\"\nforce.sharpness = 12", "line 2: \"force.sharpness\" is not a field"),
+        ("drop 0x03\nchip = m61311", "sets no field"),
+        ("chip = m61311\ncontrast = 9\noffset dac1 2", "line 3: \"offset dac1 2\" is not a field"),
+        ("chip = \"m61311\"\nlimit.contrast = [0, 200]", "may be a bridge's rules"),
+        ("chip = \"m61311\"\n# force.sharpness = 12", "sets no field"),
+        ("address = 0x44\nburst = \"none\"", "names its chip"),
+        ("chip = m61311\ncontrast = 9\nnewer_field = 1", "\"newer_field\" is not a field"),
+    ] {
+        fs::write(&file, text).unwrap();
+        let refused = tune(&format!("save {path}")).fails(cause);
+        assert_eq!(fs::read_to_string(&file).unwrap(), text);
+
+        let advice = refused.err.split("type `").nth(1).unwrap().split('`').next().unwrap();
+        assert_eq!(
+            tune(&format!("{advice}\ndac1 = 7\nsave")).warns(""),
+            "saved\ndac1 = 7\nsaved\n"
+        );
+        assert!(fs::read_to_string(&file).unwrap().contains("\ndac1 = 7\n"));
+    }
+    tune("overwrite # it").fails("name the file");
+
+    // A title, a typed limit and a bad value leave it a profile.
+    fs::write(&file, "Bench\nchip = m61311\nCONTRAST = 999\nlimit contrast 0 9").unwrap();
+    assert_eq!(tune(&format!("save {path}")).warns(""), "saved\n");
+}
+
+#[test]
+fn save_checks_its_own_file_again() {
+    use std::io::{BufRead, BufReader, Write};
+    use std::process::{Command, Stdio};
+
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("set.toml");
+    let mut tune = Command::new(TOOL);
+    tune.args(["tune", "--chip", "m61311"]).arg(&file);
+    let mut tune = tune.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut messages = BufReader::new(tune.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(messages.next().unwrap().contains("tuning"));
+
+    let rules = "chip = m61311\nforce sharpness 12";
+    fs::write(&file, rules).unwrap();
+    tune.stdin.take().unwrap().write_all(b"save\n").unwrap();
+    assert!(messages.next().unwrap().contains("not saved"));
+    assert!(!tune.wait().unwrap().success());
+    assert_eq!(fs::read_to_string(&file).unwrap(), rules);
+}
+
+#[test]
 fn a_path_that_cannot_be_written_is_found_at_the_start() {
     let folder = tempfile::tempdir().unwrap();
     for name in ["no/set.toml", "set/"] {

@@ -19,12 +19,12 @@ use profile::Profile;
 
 fn check<S: RegisterMap>(profile: &Profile) {
     let factory = Sequencer::<S, _>::new(&sim::Chip::<S>::new()).read_factory().unwrap();
-    let Ok((settings, limits)) = profile.check(&factory, true) else { return };
+    let Ok((settings, limits)) = profile.check(Some(&factory), true) else { return };
     Console::with_factory(&factory).load(&mut S::default(), settings, &limits).unwrap();
     let text =
         format!("{}{}{}", profile.heading(), Reply::Profile(settings), Reply::Limits(limits));
     let again = Profile::read(text.as_bytes(), "again", None).unwrap();
-    assert_eq!(again.check(&factory, false).unwrap(), (settings, limits));
+    assert_eq!(again.check(Some(&factory), false).unwrap(), (settings, limits));
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -1,12 +1,12 @@
-//! A file's text as `key = value` entries.
+//! A file's lines as `key = value` entries.
 //!
 //! Valid TOML is read as TOML. Anything else is read a line at a time, as the console would take
 //! it, so that `TRUE` and `input = ntsc` work in a file as they do when typed.
+//!
+//! The tuner page has a reader of its own. Its tests/agreement.test.mjs holds the two together.
 
-use anyhow::Result;
+use crt_preamp::lexer;
 use toml::de::{DeTable, DeValue};
-
-use crate::text::{for_each_line, unpad};
 
 #[derive(Clone)]
 pub struct Entry {
@@ -22,58 +22,46 @@ impl Entry {
     }
 }
 
-/// The entries in order, and the comment lines above the first.
-pub fn entries(bytes: &[u8]) -> Result<(Vec<Entry>, String)> {
-    let mut lines = Vec::new();
-    for_each_line(bytes, |line| {
-        lines.push(String::from_utf8_lossy(line.text).into_owned());
-        Ok(())
-    })?;
-    let comments = lines
-        .iter()
-        .map(|line| line.trim())
-        .take_while(|line| line.is_empty() || line.starts_with('#'));
-    let heading = comments.flat_map(|line| [line, "\n"]).collect();
-
+/// The entries, in the order of their lines.
+pub fn read(lines: &[String]) -> Vec<Entry> {
     let mut entries: Vec<Entry> =
-        lines.iter().zip(1..).filter_map(|(text, line)| typed(line, text)).collect();
-
-    // A title does not stop what follows it from being TOML.
-    let is_table = |key: &str| key.starts_with('[') && key.ends_with(']');
-    let Some(first) =
-        entries.iter().position(|entry| entry.value.is_some() || is_table(&entry.key))
-    else {
-        return Ok((entries, heading));
-    };
-    lines[..entries[first].line - 1].fill(String::new());
-    let text = lines.join("\n");
-    if let Ok(table) = DeTable::parse(&text) {
-        let line_ends: Vec<usize> = memchr::memchr_iter(b'\n', text.as_bytes()).collect();
-        entries.truncate(first);
-        flatten(table.get_ref(), "", &line_ends, &mut entries);
-        entries.sort_by_key(|entry| entry.line);
+        lines.iter().zip(1..).filter_map(|(text, line)| read_line(line, text)).collect();
+    // Lines above the first assignment may be titles, which do not stop the rest from being TOML.
+    if let Some(first) = entries.iter().position(|entry| entry.value.is_some()) {
+        let body = entries.split_off(first);
+        let start = body[0].line;
+        let toml = read_toml(&lines[start - 1..].join("\n"), start);
+        entries.extend(toml.unwrap_or_else(|| join_tables_and_lists(body)));
     }
-    Ok((entries, heading))
+    entries
 }
 
-fn flatten(table: &DeTable<'_>, prefix: &str, line_ends: &[usize], entries: &mut Vec<Entry>) {
-    for (key, value) in table {
-        let line = line_ends.partition_point(|&end| end < key.span().start) + 1;
-        let key = format!("{prefix}{}", key.get_ref());
+/// `None` if `text`, which starts on line `start`, is not valid TOML.
+fn read_toml(text: &str, start: usize) -> Option<Vec<Entry>> {
+    let table = DeTable::parse(text).ok()?;
+    let line_ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let line_of = |offset| start + line_ends.partition_point(|&end| end < offset);
+    let entry =
+        |offset, key, value| Entry { line: line_of(offset), key, value: Some(spell(value)) };
+
+    let mut entries = Vec::new();
+    for (key, value) in table.get_ref() {
         match value.get_ref() {
-            DeValue::Table(inner) if prefix.is_empty() => {
-                flatten(inner, &format!("{key}."), line_ends, entries)
-            }
-            value => entries.push(Entry { line, key, value: Some(spell(value)) }),
+            DeValue::Table(inner) => entries.extend(inner.iter().map(|(name, value)| {
+                let dotted = format!("{}.{}", key.get_ref(), name.get_ref());
+                entry(name.span().start, dotted, value.get_ref())
+            })),
+            value => entries.push(entry(key.span().start, key.get_ref().to_string(), value)),
         }
     }
+    entries.sort_by_key(|entry| entry.line);
+    Some(entries)
 }
 
+/// A TOML value in the console's spelling.
 fn spell(value: &DeValue<'_>) -> String {
     match value {
-        DeValue::Integer(n) => {
-            i64::from_str_radix(n.as_str(), n.radix()).unwrap_or(i64::MAX).to_string()
-        }
+        DeValue::Integer(number) => number.to_string(),
         DeValue::Boolean(on) => on.to_string(),
         // The console would take a # for the start of a comment.
         DeValue::String(name) => format!("{:?}", name.replace('#', "?")),
@@ -85,19 +73,64 @@ fn spell(value: &DeValue<'_>) -> String {
     }
 }
 
-fn typed(line: usize, text: &str) -> Option<Entry> {
-    let code = text.split_once('#').map_or(text, |(code, _)| code);
-    // A spreadsheet quotes a cell that has quotes in it, and doubles those.
-    let code = String::from_utf8_lossy(unpad(code.as_bytes())).replace("\"\"", "\"");
-    let Some((key, value)) = code.split_once('=') else {
-        let key = code.trim().to_owned();
-        return (!key.is_empty()).then_some(Entry { line, key, value: None });
-    };
-    let parts: Vec<&str> = key.split('.').map(|part| unquote(part.trim())).collect();
-    Some(Entry { line, key: parts.join("."), value: Some(value.trim().to_owned()) })
+/// Keeps TOML's tables and multi-line lists working in a file that is not valid TOML as a whole.
+fn join_tables_and_lists(lines: Vec<Entry>) -> Vec<Entry> {
+    let (mut entries, mut table) = (Vec::<Entry>::new(), String::new());
+    for mut entry in lines {
+        let Some(value) = &entry.value else {
+            let previous = entries.last_mut().and_then(|previous| previous.value.as_mut());
+            let header = entry.key.strip_prefix('[').and_then(|key| key.strip_suffix(']'));
+            match (previous.filter(|value| is_open_list(value)), header) {
+                (Some(list), _) => *list = format!("{list} {}", entry.key),
+                (None, Some(name)) => table = format!("{}.", lexer::trim_quotes(name)),
+                (None, None) => entries.push(entry),
+            }
+            continue;
+        };
+        entry.key.insert_str(0, &table);
+        let inline_table = value.starts_with('{').then(|| format!("{} = {value}", entry.key));
+        let inner = inline_table.and_then(|text| read_toml(&text, entry.line));
+        entries.extend(inner.unwrap_or_else(|| vec![entry]));
+    }
+    entries
 }
 
-/// Without quotes, be they straight or a word processor's.
-pub fn unquote(text: &str) -> &str {
-    text.trim_matches(['"', '\'', '“', '”'])
+/// Whether `value` is a list that lacks its closing bracket.
+pub fn is_open_list(value: &str) -> bool {
+    value.starts_with('[') && !value.contains(']')
+}
+
+/// `None` for a comment or a blank line.
+fn read_line(line: usize, text: &str) -> Option<Entry> {
+    let code = unwrap_cell(lexer::code(text));
+    match lexer::split_assignment(&code) {
+        Some((key, value)) => {
+            let parts: Vec<&str> = key.split('.').map(lexer::trim_quotes).collect();
+            Some(Entry { line, key: parts.join("."), value: Some(value.into()) })
+        }
+        None => (!code.is_empty()).then_some(Entry { line, key: code, value: None }),
+    }
+}
+
+/// Undoes what a spreadsheet does to a line: it adds empty cells, and puts a cell that has commas
+/// or quotes in quotes, doubling those inside.
+fn unwrap_cell(mut code: &str) -> String {
+    loop {
+        code = code.trim_matches(|c: char| c.is_whitespace() || c == ',' || c == ';');
+        match code.strip_prefix('"').filter(|rest| !is_rest_of_quoted_key(rest)) {
+            // The closing quote went with the comment.
+            Some(rest) if rest.matches('"').count() % 2 == 0 => code = rest,
+            Some(rest) => code = rest.strip_suffix('"').unwrap_or(rest),
+            None => return code.replace("\"\"", "\""),
+        }
+        // What is left starts with a doubled quote only if the cell's own text starts with one.
+        if code.starts_with("\"\"") {
+            return code.replace("\"\"", "\"");
+        }
+    }
+}
+
+/// Whether the text after a line's opening quote goes on as `key" =` or `key".`.
+fn is_rest_of_quoted_key(text: &str) -> bool {
+    text.split_once('"').is_some_and(|(_, after)| after.trim_start().starts_with(['=', '.']))
 }

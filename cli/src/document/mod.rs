@@ -8,11 +8,12 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Error, Result, bail, ensure};
+use crt_preamp::lexer;
 
 use crate::chips::Chip;
 use crate::report::{self, quote};
 use crate::text;
-use entries::{Entry, unquote};
+use entries::Entry;
 use titles::Vocabulary;
 
 const MAX_BYTES: usize = 64 * 1024;
@@ -21,9 +22,16 @@ pub const MAX_ERRORS: usize = 20;
 
 pub struct Document {
     pub name: String,
-    /// The comments at the top.
-    pub heading: String,
-    entries: Vec<Entry>,
+    lines: Vec<String>,
+    /// Titles included: see [`body`](Self::body).
+    pub entries: Vec<Entry>,
+}
+
+/// A comment's text, without its `#`.
+pub struct Comment<'a> {
+    pub text: &'a str,
+    /// The entry whose line the comment ends, or `None` if the comment is a line of its own.
+    pub entry: Option<&'a Entry>,
 }
 
 impl Document {
@@ -36,25 +44,44 @@ impl Document {
         let read = || {
             let bytes = text::head(&mut text::decode(input)?, MAX_BYTES + 1)?;
             ensure!(bytes.len() <= MAX_BYTES, "it is larger than the limit of {MAX_BYTES} bytes");
-            let (entries, heading) = entries::entries(&bytes)?;
-            Ok(Self { name: name.into(), heading, entries })
+            let mut lines = Vec::new();
+            text::for_each_line(&bytes[..], |line| {
+                lines.push(String::from_utf8_lossy(line.text).into_owned());
+                Ok(())
+            })?;
+            Ok(Self { name: name.into(), entries: entries::read(&lines), lines })
         };
         read().with_context(|| name.to_owned())
     }
 
-    /// The chip that the file names, which must be `expected` if that is given. `what` is the file.
+    /// The comments and blank lines at the top.
+    pub fn heading(&self) -> String {
+        let heading = self.lines.iter().take_while(|line| lexer::code(line).is_empty());
+        heading.flat_map(|line| [line.trim(), "\n"]).collect()
+    }
+
+    pub fn comments(&self) -> impl Iterator<Item = Comment<'_>> {
+        self.lines.iter().zip(1..).filter_map(|(text, line)| {
+            let (code, comment) = lexer::split_comment(text);
+            let so_far = &self.entries[..self.entries.partition_point(|entry| entry.line <= line)];
+            Some(Comment { text: comment?, entry: so_far.last().filter(|_| !code.is_empty()) })
+        })
+    }
+
+    /// The chip that the file names, which must be `expected` if that is given. `what` is the kind
+    /// of file, for the error message.
     pub fn chip(&self, expected: Option<Chip>, what: &str) -> Result<Option<Chip>> {
         let named = self.entries.iter().find(|entry| entry.is("chip") && entry.value.is_some());
         let Some(Entry { line, value: Some(name), .. }) = named else { return Ok(None) };
         let place = format!("{}: line {line}", self.name);
-        let chip: Chip = unquote(name).parse().context(place.clone())?;
+        let chip: Chip = lexer::unquote(name).parse().context(place.clone())?;
         if let Some(expected) = expected.filter(|&expected| expected != chip) {
             bail!("{place}: the {what} is for the {}, not the {}", chip.name(), expected.name());
         }
         Ok(Some(chip))
     }
 
-    /// The entries below the titles, each of which gets a warning.
+    /// The entries below the titles. It warns of each title that it skips.
     pub fn body(&self, vocabulary: &Vocabulary) -> Result<&[Entry]> {
         let is_title = |entry: &&Entry| entry.value.is_none() && vocabulary.is_title(&entry.key);
         let (titles, body) =
@@ -72,7 +99,7 @@ impl Document {
         Ok(body)
     }
 
-    /// Fails with all of `errors`, each of which has its line, unless there are none.
+    /// Fails if there are `errors`, and lists them by line.
     pub fn verdict(&self, mut errors: Vec<(usize, Error)>) -> Result<()> {
         errors.sort_by_key(|&(line, _)| line);
         let mut messages: Vec<String> = (errors.iter().take(MAX_ERRORS))

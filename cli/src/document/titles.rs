@@ -15,8 +15,8 @@ pub struct Vocabulary {
 }
 
 impl Vocabulary {
-    /// Whether a line with no `=` can be skipped. It errs towards no, which costs the user a `#`,
-    /// where a wrong yes could cost a safety limit.
+    /// Whether a line with no `=` can be skipped. In doubt it says no: that costs the user a `#`,
+    /// while a wrong yes could drop a safety limit.
     pub fn is_title(&self, line: &str) -> bool {
         let line = line.to_lowercase();
         let words: Vec<&str> = (line.split(|c: char| !c.is_alphanumeric() && c != '_'))

@@ -16,7 +16,7 @@ pub fn save(path: &Path, text: &str) -> Result<()> {
     write().with_context(|| format!("cannot save {}", path.display()))
 }
 
-/// Finds out whether [`save`] would work, and leaves no trace.
+/// Finds out whether [`save`] would work, without changing any file.
 pub fn rehearse(path: &Path) -> Result<()> {
     begin(path).map(drop).with_context(|| format!("cannot save {}", path.display()))
 }
@@ -24,11 +24,11 @@ pub fn rehearse(path: &Path) -> Result<()> {
 fn begin(path: &Path) -> Result<AtomicWriteFile> {
     let ends_as_folder = path.to_string_lossy().ends_with(std::path::is_separator);
     ensure!(!ends_as_folder && !path.is_dir(), "it names a folder");
-    // Replacing a file needs no permission to write to it, so ask.
+    // A rename replaces even a read-only file, so check that here.
     if let Ok(file) = fs::metadata(path) {
-        ensure!(file.is_file(), "it is no plain file");
+        ensure!(file.is_file(), "it is not a regular file");
         ensure!(!file.permissions().readonly(), "it is read-only");
     }
-    // Through a symbolic link, and not over it.
+    // Replace a symbolic link's target, and keep the link.
     Ok(AtomicWriteFile::open(fs::canonicalize(path).as_deref().unwrap_or(path))?)
 }

@@ -1,9 +1,10 @@
 //! The commands that `tune` adds to the console's.
 
-use crate::document::entries::unquote;
+use crt_preamp::lexer;
 
 pub const HELP: &str = "\
 save FILE           store them in FILE, and use that from now on
+overwrite FILE      the same, even if FILE holds something other than this chip's profile
 sleep               darken the picture; changes then wait for wake
 wake                start the chip afresh, and light it again
 status              show the state of the chip and the file
@@ -13,6 +14,7 @@ quit                end, and leave the chip as it is
 #[derive(Debug, PartialEq, Eq)]
 pub enum Command<'a> {
     SaveAs(&'a str),
+    Overwrite(&'a str),
     Sleep,
     Wake,
     Status,
@@ -22,30 +24,18 @@ pub enum Command<'a> {
 impl<'a> Command<'a> {
     /// `None` if the line is the console's.
     pub fn parse(line: &'a str) -> Option<Self> {
-        let line = line.trim_start();
-        let end = line.find(|c: char| c.is_whitespace() || c == '#').unwrap_or(line.len());
-        let (word, rest) = line.split_at(end);
-        match (word.to_lowercase().as_str(), argument(rest.trim())) {
+        let (word, rest) = lexer::split_word(line.trim_start(), &['#']);
+        match (word.to_lowercase().as_str(), lexer::file_name(rest)) {
             ("save", file) if !file.is_empty() && !file.starts_with('=') => {
                 Some(Self::SaveAs(file))
             }
+            ("overwrite", file) => Some(Self::Overwrite(file)),
             ("sleep", "") => Some(Self::Sleep),
             ("wake", "") => Some(Self::Wake),
             ("status", "") => Some(Self::Status),
             ("quit" | "exit", "") => Some(Self::Quit),
             _ => None,
         }
-    }
-}
-
-/// What is in quotes, or else all up to a `#` that starts a word.
-fn argument(text: &str) -> &str {
-    let quoted =
-        ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.split_once(quote));
-    match quoted {
-        Some((inside, _)) => inside,
-        None if text.starts_with('#') => "",
-        None => unquote(text.split(" #").next().unwrap_or(text).trim_end()),
     }
 }
 

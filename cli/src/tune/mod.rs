@@ -39,7 +39,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let chip = profile.as_ref().map(|profile| profile.chip).or(args.chip);
     let chip = chip.context("the profile does not exist; to start a new one, pass --chip")?;
     match (&args.profile, existing) {
-        // Tuning from a profile that is kept read-only is fair.
+        // A read-only profile is fine to start from, so only warn.
         (_, Some(path)) => {
             save::rehearse(path).unwrap_or_else(|error| report::warn(format_args!("{error:#}")))
         }
@@ -55,12 +55,13 @@ fn tune<S: RegisterMap>(
     out: &mut impl Write,
 ) -> Result<()> {
     let link = Link::<S>::open(args.bus.as_deref())?;
-    let start = profile.map(|profile| profile.check(link.factory(), args.defaults)).transpose()?;
+    let start =
+        profile.map(|profile| profile.check(Some(link.factory()), args.defaults)).transpose()?;
     if start.is_none() && args.bus.is_some() && !link.factory().is_calibrated() {
         check_blind_start::<S>(args.defaults)?;
     }
     let heading = match profile {
-        Some(profile) => profile.heading().to_owned(),
+        Some(profile) => profile.heading(),
         None if args.bus.is_none() && link.factory().is_calibrated() => {
             format!("# {IN_DOUBT}: this began as a simulated set's calibration, which is made up\n")
         }

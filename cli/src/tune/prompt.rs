@@ -9,7 +9,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Context, Editor, Helper, Highlighter, Hinter, Validator};
 
-use super::session::{Session, Step, help};
+use super::session::{Outcome, Session, help};
 use crate::report;
 
 pub fn run<S: RegisterMap>(session: &mut Session<S>, out: &mut impl Write) -> Result<()> {
@@ -24,7 +24,7 @@ pub fn run<S: RegisterMap>(session: &mut Session<S>, out: &mut impl Write) -> Re
         };
         // A paste comes as one text.
         for line in text.split(['\r', '\n']) {
-            if session.answer(Ok(line), out)? != Step::Quit {
+            if session.answer(Ok(line), out)? != Outcome::Quit {
                 continue;
             }
             if !session.is_unsaved() || may_lose_changes(&mut editor)? {
@@ -37,7 +37,7 @@ pub fn run<S: RegisterMap>(session: &mut Session<S>, out: &mut impl Write) -> Re
 }
 
 fn may_lose_changes(editor: &mut LineEditor) -> Result<bool> {
-    // A key that repeats must not answer for the user, but a terminal that has gone must.
+    // Ask again after end of input, as Ctrl-D may be held down. A closed terminal gives it for ever.
     for _ in 0..100 {
         match editor.readline("quit, and lose the unsaved changes? [y/N] ") {
             Err(ReadlineError::Eof) => {}

@@ -7,13 +7,13 @@ use crt_preamp::console::{Console, LineBuffer, Reply};
 use crt_preamp::{Limits, RegisterMap};
 
 use super::command::{self, Command};
-use super::store::Store;
+use super::store::{Store, Target};
 use crate::link::Link;
 use crate::{report, text};
 
 /// What came of a line.
 #[derive(PartialEq, Eq)]
-pub enum Step {
+pub enum Outcome {
     Done,
     Failed,
     Quit,
@@ -54,7 +54,7 @@ impl<S: RegisterMap> Session<S> {
         self.saved != self.profile()
     }
 
-    /// What `save` stores. The factory's limits stay with the machine that they are from.
+    /// What `save` stores. It leaves out the factory's limits, which belong to one machine.
     fn profile(&self) -> String {
         let factory = self.link.factory().limits();
         let own = self.console.limits().iter().filter(|own| factory.iter().all(|its| its != *own));
@@ -69,9 +69,9 @@ impl<S: RegisterMap> Session<S> {
         for byte in BufReader::new(text::decode(input)?).bytes().chain([Ok(b'\n')]) {
             let Some(line) = buffer.push(byte?) else { continue };
             match self.answer(line.map_err(Into::into), out)? {
-                Step::Done => {}
-                Step::Failed => failures += 1,
-                Step::Quit => break,
+                Outcome::Done => {}
+                Outcome::Failed => failures += 1,
+                Outcome::Quit => break,
             }
         }
         if self.store.path.is_some() && self.is_unsaved() {
@@ -80,11 +80,12 @@ impl<S: RegisterMap> Session<S> {
         Ok(failures)
     }
 
-    /// Fails only if `out` does.
-    pub fn answer(&mut self, line: Result<&str>, out: &mut impl Write) -> Result<Step> {
+    /// Carries out a line and prints the answer. It fails only if writing to `out` does.
+    pub fn answer(&mut self, line: Result<&str>, out: &mut impl Write) -> Result<Outcome> {
         let outcome = match line.map(|line| (line, Command::parse(line))) {
-            Ok((_, Some(Command::Quit))) => return Ok(Step::Quit),
-            Ok((_, Some(Command::SaveAs(file)))) => self.save(file),
+            Ok((_, Some(Command::Quit))) => return Ok(Outcome::Quit),
+            Ok((_, Some(Command::SaveAs(file)))) => self.save(Target::File(file)),
+            Ok((_, Some(Command::Overwrite(file)))) => self.save(Target::Overwrite(file)),
             Ok((_, Some(Command::Sleep))) => self.link.sleep().map(|()| "asleep\n".into()),
             Ok((_, Some(Command::Wake))) => self.link.wake().map(|()| "awake\n".into()),
             Ok((_, Some(Command::Status))) => self.status(),
@@ -95,11 +96,11 @@ impl<S: RegisterMap> Session<S> {
             Ok(text) => {
                 out.write_all(text.as_bytes())?;
                 out.flush()?;
-                Ok(Step::Done)
+                Ok(Outcome::Done)
             }
             Err(error) => {
                 report::error(format_args!("{error:#}"));
-                Ok(Step::Failed)
+                Ok(Outcome::Failed)
             }
         }
     }
@@ -107,14 +108,16 @@ impl<S: RegisterMap> Session<S> {
     fn execute(&mut self, line: &str) -> Result<String> {
         let before = self.link.settings();
         let text = match self.link.stage(|settings| self.console.run(line, settings))? {
-            Reply::Save => return self.save(""),
+            Reply::Save => return self.save(Target::Current),
             Reply::Load => self.load()?,
             Reply::Help => help::<S>(),
             reply => reply.to_string(),
         };
         match self.link.catch_up() {
             Err(error) if self.link.settings() != before => {
-                return Err(error.context("kept, and sent again with the next line"));
+                return Err(
+                    error.context("the change is kept, and will be sent again with the next line")
+                );
             }
             // `dump` must work whether or not the chip answers.
             outcome => outcome.unwrap_or_else(|error| report::warn(format_args!("{error:#}"))),
@@ -122,20 +125,19 @@ impl<S: RegisterMap> Session<S> {
         Ok(text)
     }
 
-    fn save(&mut self, file: &str) -> Result<String> {
-        // The console refuses what would not load again.
-        self.console.run("save", &mut self.link.settings())?;
+    fn save(&mut self, target: Target<'_>) -> Result<String> {
+        self.console.check_save(&self.link.settings())?;
         let profile = self.profile();
-        self.store.save::<S>(file, &profile)?;
+        self.store.save::<S>(target, &profile)?;
         self.saved = profile;
         Ok("saved\n".into())
     }
 
     fn load(&mut self) -> Result<String> {
         let profile = self.store.load::<S>()?;
-        let (saved, limits) = profile.check(self.link.factory(), self.accept_defaults)?;
+        let (saved, limits) = profile.check(Some(self.link.factory()), self.accept_defaults)?;
         self.link.stage(|settings| self.console.load(settings, saved, &limits))?;
-        (self.saved, self.store.heading) = (self.profile(), profile.heading().into());
+        (self.saved, self.store.heading) = (self.profile(), profile.heading());
         Ok("loaded\n".into())
     }
 

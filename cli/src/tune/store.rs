@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use crt_preamp::RegisterMap;
 
 use crate::profile::{Profile, save};
@@ -14,21 +14,53 @@ pub struct Store {
     pub heading: String,
 }
 
+/// Where to save. A file that is named becomes the current one.
+#[derive(Clone, Copy)]
+pub enum Target<'a> {
+    Current,
+    File(&'a str),
+    /// Replace this file, whatever it holds.
+    Overwrite(&'a str),
+}
+
 impl Store {
     pub fn load<S: RegisterMap>(&self) -> Result<Profile> {
         Profile::open(self.path()?, Some(S::NAME.parse()?))
     }
 
-    /// Saves to `name`, which is the file from then on, or to the file so far if `name` is empty.
-    pub fn save<S: RegisterMap>(&mut self, name: &str, profile: &str) -> Result<()> {
-        let path = if name.is_empty() { self.path()?.to_owned() } else { expand(name) };
-        let is_another = self.path.as_ref() != Some(&path);
-        if is_another && path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
-            Profile::open(&path, Some(S::NAME.parse()?))
-                .with_context(|| format!("not saved over what is no {} profile", S::NAME))?;
+    pub fn save<S: RegisterMap>(&mut self, target: Target<'_>, profile: &str) -> Result<()> {
+        let path = match target {
+            Target::Current => self.path()?.to_owned(),
+            Target::Overwrite("") => bail!("not saved: name the file, as in `overwrite FILE`"),
+            Target::File(name) | Target::Overwrite(name) => expand(name),
+        };
+        if !matches!(target, Target::Overwrite(_))
+            && let Err(cause) = self.check_replaceable::<S>(&path)
+        {
+            bail!(
+                "not saved over what is no {} profile ({cause:#}); \
+                 save to another file, or type `overwrite \"{}\"` to replace this one",
+                S::NAME,
+                path.display()
+            );
         }
         save::save(&path, &format!("{}{profile}", self.heading))?;
         self.path = Some(path);
+        Ok(())
+    }
+
+    /// Fails if `path` holds anything but a profile for this chip. The current file is checked too,
+    /// as another program may have written it since.
+    fn check_replaceable<S: RegisterMap>(&self, path: &Path) -> Result<()> {
+        if !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+            return Ok(());
+        }
+        let existing = Profile::open(path, Some(S::NAME.parse()?))?;
+        existing.check_keys::<S>()?;
+        // The user has said that the current file is a profile, even if it sets no field yet.
+        if self.path.as_deref() != Some(path) {
+            existing.check_sets_a_field::<S>()?;
+        }
         Ok(())
     }
 
@@ -37,7 +69,7 @@ impl Store {
     }
 }
 
-/// No shell has seen the name, so `~/` is still in it.
+/// Expands `~/`, as the name did not come through a shell.
 fn expand(name: &str) -> PathBuf {
     match (name.strip_prefix("~/"), std::env::home_dir()) {
         (Some(rest), Some(home)) => home.join(rest),
