@@ -62,3 +62,33 @@ fn an5394() {
         white_gradation=true black_gradation=true dc_transfer=true auto_cutoff_current="small""#,
     );
 }
+
+/// The file has only `key = value` lines, so a whole reading gives back its own text.
+fn assert_0_2_0_opens_whole(chip: &str) {
+    let path = format!("tests/released/0.2.0/{chip}.toml");
+    let stored = std::fs::read_to_string(&path).unwrap();
+    let (fields, _) = stored.split_at(stored.find("limit.contrast").unwrap());
+    assert!(run(&["apply", &path], "").clean().ends_with(fields));
+    assert_eq!(run(&["tune", &path], "dump\nlimit contrast").warns("tuning"), stored);
+
+    // Pasted into the console, every line is taken and answered with itself.
+    assert_eq!(run(&["tune", "--chip", chip], &stored).warns("tuning"), stored);
+}
+
+#[test]
+fn the_profiles_of_0_2_0() {
+    ["imac-g3", "m52743b", "tda8376"].into_iter().for_each(assert_0_2_0_opens_whole);
+}
+
+#[test]
+fn the_rules_of_0_2_0() {
+    let stored = include_str!("released/0.2.0/rules.toml");
+    assert_eq!(stored.parse::<crt_preamp::bridge::Rules>().unwrap().to_string(), stored);
+
+    // One write for each rule: copy, offset, force, limit and drop.
+    let writes: [&[u8]; 6] =
+        [&[0x00, 0x25], &[0x06, 0x80], &[0x0b, 0x51], &[0x0a, 0xff], &[0x11, 0xff], &[0x15, 0x01]];
+    let listing = decode("--rules tests/released/0.2.0/rules.toml", logic2(0x5d, &writes)).clean();
+    let sent: Vec<&str> = listing.lines().filter_map(|line| line.split("0x5d: ").nth(1)).collect();
+    assert_eq!(sent, ["00 25", "06 a5", "0b 41", "0a fe", "11 c8"]);
+}
