@@ -1,4 +1,5 @@
 // A profile's bytes as `key = value` entries, in the encodings and spellings that the tool takes.
+// It follows cli/src/document, and tests/agreement.test.mjs checks that the two agree.
 
 /** @typedef {{ line: number, key: string, text?: string }} Entry With no `=`, all is in `key`. */
 
@@ -12,55 +13,95 @@ function decodeText(bytes) {
   return new TextDecoder().decode(bytes);
 }
 
-/** Without its quotes, be they straight or a word processor's. @param {string} text */
-const unquote = (text) => text.trim().replace(/^["'“](.*)["'”]$/, "$1");
+/** @param {Uint8Array} bytes */
+const linesOf = (bytes) => decodeText(bytes).split(/\r\n|\r|\n/);
+
+/** Without its pair of quotes, straight or a word processor's. @param {string} text */
+const unquote = (text) => text.trim().replace(/^(?:"(.*)"|'(.*)'|“(.*)”)$/, "$1$2$3");
+
+/** A key's quotes need not pair up. @param {string} text */
+const trimQuotes = (text) => text.trim().replace(/^["'“”]+|["'“”]+$/g, "");
+
+/** @param {string} [text] */
+const isOpenList = (text) => !!text?.startsWith("[") && !text.includes("]");
 
 /**
- * A line without its comment, or the quotes and empty cells of a spreadsheet.
- * @param {string} line
+ * Undoes what a spreadsheet does to a line: it adds empty cells, and puts a cell that has commas or
+ * quotes in quotes, doubling those inside.
+ * @param {string} code
  */
-function codeIn(line) {
-  const [cell] = line.split("#")[0].match(/[^\s,;](.*[^\s,;])?/) ?? [""];
-  return /^"([^"]|"")*"?$/.test(cell) ? cell.replace(/^"|"$/g, "").replaceAll('""', '"') : cell;
+function unwrapCell(code) {
+  for (;;) {
+    code = code.match(/[^\s,;](.*[^\s,;])?/)?.[0] ?? "";
+    const isQuotedKey = /^"[^"]*"\s*[=.]/.test(code);
+    if (!code.startsWith('"') || isQuotedKey) break;
+    // With an odd number of quotes, the closing one went with the comment.
+    const isClosed = code.split('"').length % 2 === 1;
+    code = code.slice(1, isClosed && code.endsWith('"') ? -1 : undefined);
+    if (code.startsWith('""')) break;
+  }
+  return code.replaceAll('""', '"');
 }
 
-/** @param {Uint8Array} bytes */
-function readEntries(bytes) {
+/** @param {string[]} lines */
+function readEntries(lines) {
   /** @type {Entry[]} */
   const entries = [];
-  let table = "";
-  for (const [index, line] of decodeText(bytes)
-    .split(/\r\n|\r|\n/)
-    .entries()) {
-    const code = codeIn(line).trim();
+  let [table, isPastTitles] = ["", false];
+  for (const [index, text] of lines.entries()) {
+    const code = unwrapCell(text.split("#")[0]);
+    const line = index + 1;
     const last = entries.at(-1);
-    /** @type {(key: string, text?: string) => void} */
+    /** @type {(key: string, text: string) => void} */
     const add = (key, text) => {
-      const bare = key.split(".").map(unquote).join(".");
-      entries.push({ line: index + 1, key: table + bare, text: text?.trim() });
+      entries.push({ line, key: key.split(".").map(trimQuotes).join("."), text: text.trim() });
     };
-    const typedLimit = code.match(/^limit\s+(\w+)\s+(\w+\s+\w+)$/i);
-    const [, inlineLimits] =
-      code.match(/^limit\s*=\s*\{((?:[^=[\]]+=\s*\[[^\]]*\],?)*)\s*\}$/i) ?? [];
+    const [, key, value] = code.match(/^([^=]*)=\s*(.*)$/) ?? [];
+    const [, inlineTable] = value?.match(/^\{((?:[^=[\]]+=\s*\[[^\]]*\]\s*,?)*)\s*\}$/) ?? [];
+    const [, header] = code.match(/^\[(.*)\]$/) ?? [];
+    const [, limited, min, max] = code.match(/^limit\s+(\S+)\s+(\S+)\s+(\S+)$/i) ?? [];
 
     if (!code) continue;
-    if (last?.text?.startsWith("[") && !last.text.includes("]") && !code.includes("=")) {
-      last.text += ` ${code}`;
-    } else if (/^\[\s*limit\s*\]$/i.test(code)) {
-      table = "limit.";
-    } else if (typedLimit) {
-      add(`limit.${typedLimit[1]}`, typedLimit[2]);
-    } else if (inlineLimits !== undefined) {
-      for (const [, key, text] of inlineLimits.matchAll(/([^=]+)=\s*(\[[^\]]*\]),?/g)) {
-        add(`limit.${key}`, text);
+    isPastTitles ||= key !== undefined;
+    if (inlineTable !== undefined) {
+      for (const [, name, list] of inlineTable.matchAll(/([^=]+)=\s*(\[[^\]]*\])\s*,?/g)) {
+        add(`${table}${key}.${name}`, list);
       }
-    } else if (code.includes("=")) {
-      add(code.slice(0, code.indexOf("=")), code.slice(code.indexOf("=") + 1));
+    } else if (key !== undefined) {
+      add(table + key, value);
+    } else if (last && isOpenList(last.text)) {
+      last.text += ` ${code}`;
+    } else if (header !== undefined && isPastTitles) {
+      table = `${header}.`;
+    } else if (limited) {
+      add(`limit.${limited}`, `[${min}, ${max}]`);
     } else {
-      add(code);
+      entries.push({ line, key: code });
     }
   }
   return entries;
+}
+
+/** Commands that are a whole line. With more words after them, they are plain English. */
+const COMMANDS = "chip defaults dump fields help load save sleep status wake".split(" ");
+
+/**
+ * Whether a line with no `=` can be skipped. In doubt it says no: that costs the user a `#`, while
+ * a wrong yes could drop a safety limit.
+ * @param {string} line
+ * @param {Map<string, Field>} fields
+ */
+function isTitle(line, fields) {
+  const words = line.toLowerCase().match(/[\p{L}\p{N}_]+/gu) ?? [];
+  const [first = "", second] = words;
+  if (fields.has(first) || first === "limit" || first === "limits") return false;
+  if (words.length === 1) return !COMMANDS.includes(first);
+  if (words.length === 2 && first === "chip" && /\d{4}/.test(second)) return false;
+  // A misspelt keyword, then a field or a register, then a value.
+  return !words.some(
+    (word, at) =>
+      (fields.has(word) || word.startsWith("0x")) && /^(\d|true$|false$)/.test(words[at + 1] ?? ""),
+  );
 }
 
 /**
@@ -86,16 +127,25 @@ function readValue({ kind, choices }, text) {
   }
 }
 
-/** @param {string} text @returns {Span | undefined} */
+/**
+ * Brackets and commas are optional, as at the console.
+ * @param {string} text
+ * @returns {Span | undefined}
+ */
 function readSpan(text) {
-  const [min, max, ...more] = readList(text).map(readInteger);
+  const [min, max, ...more] = readList(text.replace(/[[\]=]/g, " ")).map(readInteger);
   return min === undefined || max === undefined || more.length ? undefined : [min, max];
 }
 
-/** @param {string} text */
+/** It may have one sign, before or after the radix prefix. @param {string} text */
 function readInteger(text) {
-  const digits = text.replace(/(?<=[\da-f])_(?=[\da-f])/gi, "");
-  return /^([+-]?\d+|0x[\da-f]+|0o[0-7]+|0b[01]+)$/i.test(digits) ? Number(digits) : undefined;
+  const [, before, radix = "", after, digits] =
+    text.match(/^([+-]?)(0[xob])?([+-]?)([\da-f]+(?:_[\da-f]+)*)$/i) ?? [];
+  if (!digits || (before && after) || (!radix && /[a-f]/i.test(digits))) return undefined;
+  const magnitude = Number(radix + digits.replaceAll("_", ""));
+  if (Number.isNaN(magnitude)) return undefined;
+  // Subtracting from 0 keeps `-0` from being negative zero.
+  return text.includes("-") ? 0 - magnitude : magnitude;
 }
 
 /** @param {string} text */

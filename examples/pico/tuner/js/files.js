@@ -20,14 +20,14 @@ async function upload(session, file) {
   if (file.size > MAX_PROFILE) return refuse(`A profile has at most ${MAX_PROFILE} bytes.`);
   const bytes = await file.arrayBuffer().catch(() => {});
   if (!bytes) return refuse("The file cannot be read.");
-  const entries = readEntries(new Uint8Array(bytes));
-  const [ours, theirs] = [session.chip.name, chipNamedIn(entries)];
+  const lines = linesOf(new Uint8Array(bytes));
+  const [ours, theirs] = [session.chip.name, chipNamedIn(lines)];
   if (!theirs) return refuse(`A profile needs a line that names its chip: chip = "${ours}".`);
   if (!(await session.isNamed(theirs)))
     return refuse(`It is for the ${quote(theirs)}, not the ${ours}.`);
 
   await session.refresh();
-  const { calibration, errors, doubts } = checkProfile(entries, session.chip, session.now.limits);
+  const { calibration, errors, doubts } = checkProfile(lines, session.chip, session.now.limits);
   if (errors.length) return refuse(...errors);
   if (doubts.length && !(await showDialog(`Send ${file.name}?`, doubts, "Send"))) return;
   await session.apply(calibration);

@@ -1,6 +1,7 @@
 // Profiles, as docs/formats.md gives them: written, and checked whole against the connected chip.
 
 const MAX_PROFILE = 64 * 1024;
+const MAX_TITLES = 20;
 
 /** @param {Chip} chip @param {Calibration} calibration */
 function writeProfile(chip, { values, limits }) {
@@ -16,39 +17,42 @@ function writeProfile(chip, { values, limits }) {
   return `${lines.join("\n")}\n`;
 }
 
-/** The chip that a profile names. @param {Entry[]} entries */
-function chipNamedIn(entries) {
-  const entry = entries.find(({ key, text }) => key.toLowerCase() === "chip" && text);
+/** The chip that a profile names. @param {string[]} lines */
+function chipNamedIn(lines) {
+  const entry = readEntries(lines).find(({ key, text }) => key.toLowerCase() === "chip" && text);
   return entry?.text && unquote(entry.text).toLowerCase();
 }
 
 /**
  * Checks every entry. A profile with `errors` must not be sent, and one with `doubts` only if the
  * user agrees. A limit in force stays, unless the profile gives that field another.
- * @param {Entry[]} entries
+ * @param {string[]} lines
  * @param {Chip} chip
  * @param {Calibration["limits"]} inForce
  */
-function checkProfile(entries, chip, inForce) {
+function checkProfile(lines, chip, inForce) {
   /** @type {Calibration} */
   const calibration = { values: new Map(), limits: new Map() };
   const [errors, doubts] = /** @type {string[][]} */ ([[], []]);
   /** @type {Map<string, number>} */
   const seen = new Map();
   const fields = new Map(chip.fields.map((field) => [field.name, field]));
+  let titles = 0;
 
-  /** Takes an entry in, or says what is wrong with it. @param {Entry} entry */
+  /** Adds an entry to the calibration, or says what is wrong with it. @param {Entry} entry */
   function take({ line, key, text }) {
     const lower = key.toLowerCase();
     if (text === undefined) {
-      const [word] = lower.split(/\W/);
-      const isTitle = !seen.size && !fields.has(word) && !["limit", "chip"].includes(word);
-      if (!isTitle) return `expected FIELD = VALUE, and found ${quote(key)}`;
+      if (seen.size || !isTitle(key, fields)) {
+        return `expected FIELD = VALUE, and found ${quote(key)}`;
+      }
+      if (++titles > MAX_TITLES) return `past the limit of ${MAX_TITLES} titles; start each with #`;
       return void doubts.push(`Line ${line} is skipped as a title: ${quote(key)}.`);
     }
     if (seen.has(lower)) return `${quote(key)} is already set on line ${seen.get(lower)}`;
     seen.set(lower, line);
     if (lower === "chip") return;
+    if (isOpenList(text)) doubts.push(`Line ${line} has no closing ]. Was the file cut short?`);
     const field = fields.get(lower.replace(/^limit\./, ""));
     if (!field) return `the ${chip.name} has no field ${quote(key)}`;
     return field.name === lower ? takeValue(field, text) : takeLimit(field, text);
@@ -76,7 +80,7 @@ function checkProfile(entries, chip, inForce) {
     calibration.limits.set(name, limit);
   }
 
-  for (const entry of entries) {
+  for (const entry of readEntries(lines)) {
     const error = take(entry);
     if (error) errors.push(`Line ${entry.line}: ${error}.`);
   }
@@ -93,9 +97,11 @@ function checkProfile(entries, chip, inForce) {
       doubts.push(`It loosens the limit of ${name} from ${spell(present)} to ${spell(own)}.`);
     }
   }
+  const marks = lines.flatMap((text, at) => (/^[^#]*#\s*in doubt/.test(text) ? [at + 1] : []));
+  if (marks.length) doubts.push(`It is marked in doubt: read its comment on line ${marks[0]}.`);
   const missing = [...fields.keys()].filter((name) => !seen.has(name));
   if (missing.length) doubts.push(`What it lacks will stay as it is now: ${missing.join(", ")}.`);
-  // In the chip's order, which has a field that others wait for before them.
+  // In the chip's order, where a required field comes before those that are refused without it.
   const order = [...fields.keys()];
   const values = [...calibration.values].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b));
   return { calibration: { ...calibration, values: new Map(values) }, errors, doubts };

@@ -1,19 +1,24 @@
-// The `crt-preamp` tool, as .ci/tuner builds it, and the profiles that its first release stored.
+// The `crt-preamp` tool, as .ci/tuner builds it, and the profiles that releases stored.
 
-import { execFileSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 const inRepository = (path) => fileURLToPath(new URL(`../../../../${path}`, import.meta.url));
 
-export const released = (chip) =>
-  readFileSync(inRepository(`cli/tests/released/${chip}.toml`), "utf8");
+/** `name` is a chip for the first release, and such as `0.2.0/tda8376` for a later one. */
+export const released = (name) =>
+  readFileSync(inRepository(`cli/tests/released/${name}.toml`), "utf8");
+
+export function tool(args, input) {
+  const run = spawnSync(inRepository("target/debug/crt-preamp"), args, { input, encoding: "utf8" });
+  if (run.error) throw run.error;
+  return run;
+}
 
 /** The profile that the tool sends to its simulated chip. It throws if the tool refuses. */
 export function apply(input) {
-  const output = execFileSync(inRepository("target/debug/crt-preamp"), ["apply", "-"], {
-    input,
-    stdio: "pipe",
-  });
-  return output.toString().replace(/^#.*\n/gm, "");
+  const { status, stdout, stderr } = tool(["apply", "-"], input);
+  if (status !== 0) throw new Error(stderr);
+  return stdout.replace(/^#.*\n/gm, "");
 }
