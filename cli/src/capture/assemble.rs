@@ -1,17 +1,16 @@
-//! Joins rows into transfers.
+//! Joins rows into transfers, and records what had to be assumed or skipped.
 
-use anyhow::{Context, Error, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::bus::Bus;
-use super::doubts::{Doubts, Ledger};
-use super::number::{Number, Numbers};
-use super::row::{Ack, Event, Row};
+use super::analyzer::AnalyzerFilter;
+use super::number::Numbers;
+use super::row::{Ack, Event, Place, Row};
 use super::time::{Clock, Time};
 use super::transfer::{Transfer, Transfers};
-use crate::report;
+use crate::report::{self, Warnings, quote};
 
 const MAX_TRANSFER: usize = 1 << 20;
-/// Each gets a warning. A file with more is not what we took it for.
+/// This many unreadable rows mean that the format was mistaken.
 const MAX_UNREADABLE: u32 = 100;
 
 const NO_START: &str = "skipped data up to the next transfer, as its start is missing";
@@ -20,7 +19,7 @@ const BROKEN: &str = "a transfer ends in mid-byte, so none of its bytes is trust
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
-    /// Data that comes now has no known start.
+    /// No transfer is open, so a data byte would have no address.
     Idle,
     Open,
     /// A gap has been reported, and more data with no known start may follow.
@@ -30,13 +29,13 @@ enum State {
 pub struct Assembler<'a> {
     numbers: Numbers,
     assumes_acks: bool,
-    bus: Bus<'a>,
+    analyzer: AnalyzerFilter<'a>,
     each: &'a mut Transfers<'a>,
     state: State,
     transfer: Transfer,
     clock: Clock,
     unreadable: u32,
-    pub ledger: Ledger,
+    pub doubts: DoubtLog,
 }
 
 impl<'a> Assembler<'a> {
@@ -44,37 +43,24 @@ impl<'a> Assembler<'a> {
         Self {
             numbers,
             assumes_acks: false,
-            bus: Bus::new(analyzer),
+            analyzer: AnalyzerFilter::new(analyzer),
             each,
             state: State::Idle,
             transfer: Transfer::default(),
             clock: Clock::default(),
             unreadable: 0,
-            ledger: Ledger::default(),
+            doubts: DoubtLog::default(),
         }
     }
 
-    /// For a file that leaves them out.
+    /// Counts every byte as ACKed, for a file that shows no ACKs.
     pub fn assume_acks(&mut self) {
         self.assumes_acks = true;
-        self.ledger.guess("the capture shows no acknowledges, so they are assumed");
+        self.doubts.guess("the capture shows no acknowledges, so they are assumed");
     }
 
-    #[inline]
     pub fn take(&mut self, row: &Row<'_>) -> Result<()> {
-        match row.event {
-            // The commonest rows of a log, which are spared the checks that they do not need.
-            Event::Boundary if row.analyzer.is_empty() => self.close(State::Idle),
-            Event::Data { data: Number::Byte(byte), read, ack } if row.analyzer.is_empty() => {
-                self.push(row, byte, read, ack)
-            }
-            _ => self.take_any(row),
-        }
-    }
-
-    #[inline(never)]
-    fn take_any(&mut self, row: &Row<'_>) -> Result<()> {
-        if matches!(row.event, Event::Nothing) || !self.bus.has(row)? {
+        if matches!(row.event, Event::Nothing) || !self.analyzer.accepts(row)? {
             return Ok(());
         }
         match row.event {
@@ -92,7 +78,7 @@ impl<'a> Assembler<'a> {
             },
             Event::Ack(ack) => match self.transfer.acks.last_mut() {
                 Some(last @ Ack::Unknown) => *last = ack,
-                // The row of its own byte is missing.
+                // The last byte already has its ACK, so a byte's row is missing.
                 _ if self.state == State::Open => self.skip(row, NO_BYTE, b"")?,
                 _ => {}
             },
@@ -105,30 +91,28 @@ impl<'a> Assembler<'a> {
                 self.transfer.acks.iter_mut().skip(1).for_each(|ack| *ack = Ack::Unknown);
                 self.skip(row, BROKEN, b"")?;
             }
-            Event::Doubt(what) => self.ledger.gap(row.place, what, b""),
-            Event::Guess(what) => self.ledger.guess(what),
+            Event::Doubt(what) => self.doubts.gap(row.place, what, b""),
+            Event::Guess(what) => self.doubts.guess(what),
         }
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<Doubts> {
         self.close(State::Idle)?;
-        self.bus.finish()?;
+        self.analyzer.finish()?;
         if self.transfer.acks.is_empty() {
             report::warn("the capture holds no transfers");
         }
-        Ok(self.ledger.finish())
+        Ok(self.doubts.finish())
     }
 
-    #[cold]
     fn skip(&mut self, row: &Row<'_>, why: &'static str, text: &[u8]) -> Result<()> {
-        self.ledger.gap(row.place, why, text);
+        self.doubts.gap(row.place, why, text);
         self.close(State::Skipping)
     }
 
-    #[cold]
     fn skip_unreadable(&mut self, row: &Row<'_>) -> Result<()> {
-        self.ledger.gap(row.place, "not understood, so skipped", row.text);
+        self.doubts.gap(row.place, "not understood, so skipped", row.text);
         self.unreadable += 1;
         ensure!(
             self.unreadable < MAX_UNREADABLE,
@@ -143,7 +127,7 @@ impl<'a> Assembler<'a> {
         (transfer.place, transfer.address, transfer.read) = (row.place, address, read);
         transfer.time = self.clock.seconds(row.time);
         if let (None, Time::Text(text @ [_, ..])) = (transfer.time, row.time) {
-            self.ledger.bad_time(row.place, text);
+            self.doubts.bad_time(row.place, text);
         }
         transfer.data.clear();
         transfer.acks.clear();
@@ -151,14 +135,15 @@ impl<'a> Assembler<'a> {
         Ok(())
     }
 
-    #[inline(always)]
     fn push(&mut self, row: &Row<'_>, byte: u8, read: Option<bool>, ack: Ack) -> Result<()> {
         let transfer = &mut self.transfer;
         match self.state {
             State::Open if read.is_none_or(|read| read == transfer.read) => {
-                if transfer.data.len() == MAX_TRANSFER {
-                    return Err(too_long(transfer));
-                }
+                ensure!(
+                    transfer.data.len() < MAX_TRANSFER,
+                    "{}: the transfer is longer than the limit of {MAX_TRANSFER} bytes",
+                    transfer.place
+                );
                 transfer.data.push(byte);
                 transfer.acks.push(ack);
                 Ok(())
@@ -180,7 +165,54 @@ impl<'a> Assembler<'a> {
     }
 }
 
-#[cold]
-fn too_long(transfer: &Transfer) -> Error {
-    anyhow!("{}: the transfer is longer than the limit of {MAX_TRANSFER} bytes", transfer.place)
+/// What had to be assumed or skipped, a sentence each, for a profile to repeat in its comments.
+/// Each has been printed as a warning, and none holds text from the capture.
+pub type Doubts = Vec<String>;
+
+/// A bad capture may have millions of gaps. After this many, they are only counted.
+const GAPS_KEPT: usize = 10;
+
+/// Warns of each doubt as it comes, and collects them.
+#[derive(Default)]
+pub struct DoubtLog {
+    guesses: Vec<String>,
+    gaps: Vec<String>,
+    more_gaps: u64,
+    warnings: Warnings<&'static str>,
+}
+
+impl DoubtLog {
+    /// Records a doubt about the whole file, once.
+    pub fn guess(&mut self, sentence: &str) {
+        if !self.guesses.iter().any(|said| said == sentence) {
+            report::warn(sentence);
+            self.guesses.push(sentence.into());
+        }
+    }
+
+    /// Records a doubt about one place. The warning quotes `text`, if there is any.
+    pub fn gap(&mut self, place: Place, what: &'static str, text: &[u8]) {
+        match text {
+            b"" => self.warnings.warn(what, format_args!("{place}: {what}")),
+            _ => self.warnings.warn(what, format_args!("{place}: {what}: {}", quote(text))),
+        }
+        if self.gaps.len() < GAPS_KEPT {
+            self.gaps.push(format!("{place}: {what}"));
+        } else {
+            self.more_gaps += 1;
+        }
+    }
+
+    /// Only warns: an unreadable time puts no byte in doubt.
+    pub fn bad_time(&mut self, place: Place, text: &[u8]) {
+        let what = "is not a time";
+        self.warnings.warn(what, format_args!("{place}: {} {what}", quote(text)));
+    }
+
+    pub fn finish(self) -> Doubts {
+        self.warnings.finish();
+        let rest = (self.more_gaps > 0)
+            .then(|| format!("{} more stretches were skipped or are in doubt", self.more_gaps));
+        self.guesses.into_iter().chain(self.gaps).chain(rest).collect()
+    }
 }

@@ -1,16 +1,13 @@
 //! Reads a capture as a stream of transfers.
 //!
 //! `lines` has the formats in which another program has decoded the bus, and `wires` those that
-//! hold the signals. Each turns its file into [`row::Row`]s, which `assemble` joins.
+//! hold the signals. Each turns its file into [`row::Row`]s, which `assemble` joins into transfers.
 
-mod advice;
+mod analyzer;
 mod assemble;
-mod bus;
 mod cells;
-mod doubts;
 mod lines;
 mod number;
-mod options;
 mod row;
 mod time;
 mod transfer;
@@ -23,21 +20,53 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::SpooledTempFile;
 
-pub use doubts::Doubts;
-pub use options::Options;
+pub use assemble::Doubts;
 pub use transfer::{Outcome, Transfer};
 
 use crate::report::{self, Progress};
 use crate::text;
+use number::{AddressBits, Radix};
 
 /// How much of a capture is looked at to settle its format, radix and address width.
 const LOOK_AHEAD: usize = 1 << 20;
-/// How many lines may stand above the capture proper.
+/// How many title lines may come before the capture's first row or header.
 const MAX_TITLES: usize = 50;
 /// A capture of the wires may be read twice, so a piped one is kept in a temporary file.
 const MAX_PIPED: u64 = 4 << 30;
 
-/// [`read`]s a file, or stdin for `-`.
+const FORMS: &str = "decode reads:
+  sigrok and PulseView:  .sr, sigrok-cli's text, PulseView's annotations, PulseView's table
+  Logic 2:               data table, terminal text, I2C export
+  Logic 1:               search results, I2C export
+  any analyser:          VCD, CSV of levels
+  sniffers:              Bus Pirate, I2CDriver, our Pico's listen";
+
+const SAL_ADVICE: &str = "this is a Logic 2 session, which only Logic can open: add the I2C analyzer, then choose Export Table in the data table's menu";
+
+const LOGICDATA_ADVICE: &str = "this is a Logic 1 session, which only Logic can open: in the I2C analyzer's menu, choose Export as text/csv file";
+
+/// The flags that settle what a capture leaves ambiguous.
+#[derive(clap::Args, Default)]
+#[group(skip)]
+pub struct Options {
+    /// How numbers without a 0x are written
+    #[arg(long, ignore_case = true)]
+    pub radix: Option<Radix>,
+    /// Whether addresses are shown without the read/write bit (7) or with it (8)
+    #[arg(long, value_name = "BITS")]
+    pub address_bits: Option<AddressBits>,
+    /// Read only this analyser's rows, where the file has several
+    #[arg(long, value_name = "NAME")]
+    pub analyzer: Option<String>,
+    /// The clock's channel, in a capture of the wires
+    #[arg(long, value_name = "CHANNEL")]
+    pub scl: Option<String>,
+    /// The data's channel, in a capture of the wires
+    #[arg(long, value_name = "CHANNEL")]
+    pub sda: Option<String>,
+}
+
+/// Like [`read`], for a file, or for stdin if `path` is `-`.
 pub fn open(
     path: &Path,
     options: &Options,
@@ -48,7 +77,7 @@ pub fn open(
         return read(Progress::new(io::stdin().lock(), None, shows_progress), options, each);
     }
     let file = File::open(path).with_context(|| format!("cannot open {}", path.display()))?;
-    for (ending, advice) in [("sal", advice::SAL), ("logicdata", advice::LOGICDATA)] {
+    for (ending, advice) in [("sal", SAL_ADVICE), ("logicdata", LOGICDATA_ADVICE)] {
         let is_session = path.extension().is_some_and(|actual| actual.eq_ignore_ascii_case(ending));
         ensure!(!is_session, "{}: {advice}", path.display());
     }
@@ -69,7 +98,8 @@ pub fn read(
     dispatch(input, |start, rest| spool(start.chain(rest)), options, each)
 }
 
-/// `whole` makes a file of what has been read of `input` and the rest of it.
+/// Recognises the format and runs its reader. `whole` joins the bytes already taken from `input`
+/// and the rest of it into a seekable file, which the formats in `wires` need.
 fn dispatch<R: Read, F: Read + Seek>(
     mut input: R,
     whole: impl FnOnce(&[u8], R) -> Result<F>,
@@ -77,7 +107,7 @@ fn dispatch<R: Read, F: Read + Seek>(
     mut each: impl FnMut(&Transfer) -> Result<()>,
 ) -> Result<Doubts> {
     let start = text::head(&mut input, LOOK_AHEAD)?;
-    ensure!(!start.starts_with(b"<SALEAE>"), advice::SAL);
+    ensure!(!start.starts_with(b"<SALEAE>"), SAL_ADVICE);
     if start.starts_with(b"PK\x03\x04") {
         return wires::read(wires::Form::Session, &mut whole(&start, input)?, options, &mut each);
     }
@@ -97,13 +127,12 @@ fn dispatch<R: Read, F: Read + Seek>(
         }
         ensure!(
             titles.len() < MAX_TITLES,
-            "this is in no known form, or has more than the limit of {MAX_TITLES} title lines; {}",
-            advice::FORMS
+            "this is in no known form, or has more than the limit of {MAX_TITLES} title lines; {FORMS}"
         );
         titles.push(line);
     }
     ensure!(!titles.is_empty(), "the file is empty");
-    bail!("this is in no known form; {}", advice::FORMS)
+    bail!("this is in no known form; {FORMS}")
 }
 
 fn spool(input: impl Read) -> Result<SpooledTempFile> {

@@ -32,13 +32,12 @@ impl AddressBits {
 
 #[derive(Clone, Copy)]
 pub enum Number<'a> {
-    /// Its radix may not be known yet.
+    /// Not parsed yet, as the file's radix may still be unknown.
     Text(&'a [u8]),
     Byte(u8),
 }
 
 impl Number<'_> {
-    #[inline]
     pub fn byte(self, radix: Option<Radix>) -> Option<u8> {
         match self {
             Self::Text(text) => byte(text, radix),
@@ -50,15 +49,15 @@ impl Number<'_> {
 /// How one file writes its numbers.
 #[derive(Clone, Copy)]
 pub struct Numbers {
-    /// `None` if each number says so itself.
+    /// `None` if every number has a prefix such as `0x`.
     pub radix: Option<Radix>,
     pub address_bits: AddressBits,
-    /// Nothing has shown `address_bits` to be right.
+    /// `address_bits` is a guess, which a later address may disprove.
     pub assumed: bool,
 }
 
 impl Numbers {
-    /// For a reader that works out its numbers itself.
+    /// For a reader that gives only [`Number::Byte`], with 7-bit addresses.
     pub const EXACT: Self = Self { radix: None, address_bits: AddressBits::Seven, assumed: false };
 
     /// A 7-bit address, or `None` for text that is no address.
@@ -77,18 +76,8 @@ impl Numbers {
     }
 }
 
-/// A number that names its own radix, or else one in `radix`.
-#[inline(always)]
+/// Parses a byte with a prefix such as `0x`, or else one in `radix`.
 pub fn byte(text: &[u8], radix: Option<Radix>) -> Option<u8> {
-    match text {
-        // Nearly every number is like this, and is spared a call.
-        [b'0', b'x', high, low] => hex(*high, *low),
-        _ => rare_byte(text, radix),
-    }
-}
-
-#[inline(never)]
-fn rare_byte(text: &[u8], radix: Option<Radix>) -> Option<u8> {
     match text {
         [b'0', b'x' | b'X', digits @ ..] => in_base(digits, 16),
         // "ASCII & Hex": `'140' (0x8C)`.
@@ -108,37 +97,22 @@ fn rare_byte(text: &[u8], radix: Option<Radix>) -> Option<u8> {
 }
 
 /// Whether `text` is a byte in any radix.
-#[inline]
 pub fn is_byte(text: &[u8]) -> bool {
     byte(text, None).is_some()
         || Radix::value_variants().iter().any(|&radix| byte(text, Some(radix)).is_some())
 }
 
-#[inline]
+/// A byte from two hex digits.
 pub fn hex(high: u8, low: u8) -> Option<u8> {
-    // A table, as a branch on the kind of digit would be taken at random.
-    static DIGITS: [u16; 256] = {
-        let (mut digits, mut c) = ([0x100; 256], 0);
-        while c < 256 {
-            if let Some(digit) = (c as u8 as char).to_digit(16) {
-                digits[c] = digit as u16;
-            }
-            c += 1;
-        }
-        digits
-    };
-    u8::try_from(DIGITS[usize::from(high)] << 4 | DIGITS[usize::from(low)]).ok()
+    in_base(&[high, low], 16)
 }
 
-/// A sample's number, or another count.
-#[inline]
+/// An unsigned decimal number, such as a sample number.
 pub fn count(digits: &[u8]) -> Option<u64> {
-    let count = digits.iter().try_fold(0_u64, |count, &c| {
-        c.is_ascii_digit().then(|| count.wrapping_mul(10).wrapping_add(u64::from(c - b'0')))
-    });
-    count.filter(|_| (1..20).contains(&digits.len()))
+    str::from_utf8(digits).ok().filter(|text| !text.starts_with('+'))?.parse().ok()
 }
 
+/// A byte as Logic shows it in ASCII.
 fn character(text: &[u8]) -> Option<u8> {
     match text {
         [character @ b' '..=b'~'] => Some(*character),
@@ -159,10 +133,7 @@ fn character(text: &[u8]) -> Option<u8> {
     }
 }
 
-#[inline(always)]
-fn in_base(digits: &[u8], base: u8) -> Option<u8> {
-    let digit = |c: u8| char::from(c).to_digit(base.into()).map(|digit| digit as u8);
-    let value =
-        digits.iter().try_fold(0_u8, |value, &c| value.checked_mul(base)?.checked_add(digit(c)?));
-    value.filter(|_| !digits.is_empty())
+fn in_base(digits: &[u8], base: u32) -> Option<u8> {
+    let text = str::from_utf8(digits).ok().filter(|text| !text.starts_with('+'))?;
+    u8::from_str_radix(text, base).ok()
 }

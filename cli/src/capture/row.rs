@@ -16,7 +16,7 @@ pub type Rows<'a> = dyn FnMut(&Row<'_>) -> Result<()> + 'a;
 pub enum Ack {
     Yes,
     No,
-    /// The capture stops before it, or gives it a row of its own.
+    /// The capture ends before the ACK, or shows it in a later row.
     Unknown,
 }
 
@@ -36,11 +36,11 @@ pub enum Event<'a> {
         read: Option<bool>,
         ack: Ack,
     },
-    /// Of the byte before.
+    /// The ACK or NACK of the previous byte.
     Ack(Ack),
     /// Well formed, but not I²C. It is harmless if it is another analyser's.
     Other,
-    /// A row of an export that cannot be read. Many of these mean that we mistook the file.
+    /// A row of an export that cannot be read. Many of these mean that the format was mistaken.
     Unreadable,
     /// A stretch of a log that cannot be read. Any number of these is normal.
     Garbled,
@@ -48,7 +48,7 @@ pub enum Event<'a> {
     Gap(&'static str),
     /// The transfer did not end on a whole byte, so any of its bytes may be a bit out of step.
     Broken,
-    /// A doubt about this place, which changes nothing.
+    /// A doubt about this place. No data is skipped.
     Doubt(&'static str),
     /// A doubt about the whole file.
     Guess(&'static str),
@@ -63,10 +63,10 @@ pub enum Place {
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     pub place: Place,
-    /// To quote if the row cannot be read.
+    /// The line, to quote if the row cannot be read.
     pub text: &'a [u8],
     pub time: Time<'a>,
-    /// Empty where the format has none.
+    /// The analyser's name. Empty if the format has none.
     pub analyzer: &'a [u8],
     pub event: Event<'a>,
 }
@@ -97,7 +97,7 @@ impl Event<'_> {
 }
 
 impl Ack {
-    /// As sniffers write it.
+    /// Parses a sniffer's `+` or `-`.
     pub fn from_sign(sign: u8) -> Option<Self> {
         match sign {
             b'+' => Some(Self::Yes),

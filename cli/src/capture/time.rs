@@ -3,9 +3,9 @@
 use jiff::civil::Date;
 use jiff::fmt::temporal::Pieces;
 
-use crate::text::{split_once, trim};
+use crate::text::trim;
 
-/// Text is kept as it is, as only a transfer's first row needs its time.
+/// A row's time. Text is parsed late, as only a transfer's first row needs its time.
 #[derive(Clone, Copy)]
 pub enum Time<'a> {
     Unknown,
@@ -16,12 +16,11 @@ pub enum Time<'a> {
 /// Reads the times of one file. Dates count from the midnight before the first.
 #[derive(Default)]
 pub struct Clock {
-    /// With its offset from UTC, in seconds.
+    /// The first date, with its offset from UTC, in seconds.
     first_day: Option<(Date, i32)>,
 }
 
 impl Clock {
-    #[inline]
     pub fn seconds(&mut self, time: Time<'_>) -> Option<f64> {
         let seconds = match time {
             Time::Unknown | Time::Text(b"") => None,
@@ -33,8 +32,7 @@ impl Clock {
         seconds.filter(|seconds| seconds.is_finite())
     }
 
-    /// ISO 8601.
-    #[cold]
+    /// Parses an ISO 8601 date and time.
     fn date(&mut self, text: &[u8]) -> Option<f64> {
         let pieces = text.get(4).filter(|&&c| c == b'-').and_then(|_| Pieces::parse(text).ok())?;
         let moment = pieces.date().to_datetime(pieces.time()?);
@@ -44,13 +42,10 @@ impl Clock {
     }
 }
 
-/// With a decimal point or comma.
-#[inline]
+/// Parses a number with a decimal point or a decimal comma.
 pub fn decimal(text: &[u8]) -> Option<f64> {
-    fast_float2::parse(text).ok().or_else(|| {
-        let (whole, fraction) = split_once(text, b',')?;
-        fast_float2::parse([whole, b".", fraction].concat()).ok()
-    })
+    let text = str::from_utf8(text).ok()?;
+    text.parse().or_else(|_| text.replacen(',', ".", 1).parse()).ok()
 }
 
 /// How many of a unit make a second.
@@ -75,6 +70,19 @@ fn with_unit(text: &[u8]) -> Option<f64> {
         });
     }
     let (number, unit) = text.split_at(text.iter().rposition(u8::is_ascii_digit)? + 1);
-    // By way of whole picoseconds, or 5.015 ms would be 0.0050149999 s.
+    // Rounded to whole picoseconds, or 5.015 ms would be 0.0050149999 s.
     Some((decimal(number)? * (1e12 / per_second(unit)?)).round() / 1e12)
+}
+
+/// Parses a sample rate: `1.5 MHz`, or a bare number.
+pub fn hertz(text: &str) -> Option<f64> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let scale = match unit.to_lowercase().trim_end().trim_end_matches("hz") {
+        "" => 1.0,
+        "k" => 1e3,
+        "m" => 1e6,
+        "g" => 1e9,
+        _ => return None,
+    };
+    Some(number.trim().parse::<f64>().ok()? * scale).filter(|&rate| rate > 0.0)
 }

@@ -6,12 +6,12 @@ use anyhow::Result;
 
 use super::row::{Ack, Place};
 
-/// Where the transfers go.
+/// Receives each finished transfer.
 pub type Transfers<'a> = dyn FnMut(&Transfer) -> Result<()> + 'a;
 
 #[derive(Clone, Debug, Default)]
 pub struct Transfer {
-    /// Of its first row.
+    /// Where its first row is.
     pub(super) place: Place,
     /// In seconds, where the capture has times.
     pub time: Option<f64>,
@@ -19,7 +19,7 @@ pub struct Transfer {
     pub address: u8,
     pub read: bool,
     pub data: Vec<u8>,
-    /// The address's, then each data byte's.
+    /// The address's ACK, then one for each data byte.
     pub(super) acks: Vec<Ack>,
 }
 
@@ -46,13 +46,13 @@ impl Transfer {
         &self.data[..count.saturating_sub(1)]
     }
 
-    /// An acknowledged transfer of `data`, in this one's place.
+    /// A copy with other data, all of it acknowledged.
     pub fn with_data(&self, data: &[u8]) -> Self {
         Self { data: data.to_vec(), acks: vec![Ack::Yes; data.len() + 1], ..*self }
     }
 
     pub fn outcome(&self) -> Outcome {
-        // In a read, it is the controller that acknowledges data, and it never does the last byte.
+        // In a read the controller ACKs the data, and may NACK the last byte.
         let acks = &self.acks[..if self.read { 1 } else { self.acks.len() }];
         match acks.iter().position(|&ack| ack != Ack::Yes) {
             None => Outcome::Acknowledged,

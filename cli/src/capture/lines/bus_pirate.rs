@@ -5,12 +5,12 @@
 
 use anyhow::Result;
 
-use super::format::{Addresses, Format};
+use super::{Addresses, Format};
 use crate::capture::number::hex;
 use crate::capture::row::{Ack, Event, Place, Row, Rows};
 use crate::text::{Line, is, unpad};
 
-/// No token is longer, but for a colour.
+/// The longest token, apart from colour codes.
 const LONGEST: usize = b"W[0x44]+".len();
 const MESSAGES: [&str; 4] = ["Sniffer", "Any key to exit", "I2C Sniffer", "Press x to exit"];
 
@@ -18,7 +18,7 @@ const MESSAGES: [&str; 4] = ["Sniffer", "Any key to exit", "I2C Sniffer", "Press
 enum Token {
     Start,
     Stop,
-    /// With whether it has brackets of its own.
+    /// A byte, its ACK, and whether it has brackets of its own.
     Byte(u8, Ack, bool),
     Blank,
     Junk,
@@ -56,11 +56,7 @@ pub fn recognise(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
 impl Format for Reader {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         self.line = line.number;
-        let text = sniffed(line.text);
-        if self.kept.is_empty() {
-            return self.scan(text, false, rows);
-        }
-        let joined = [&std::mem::take(&mut self.kept), text].concat();
+        let joined = [&std::mem::take(&mut self.kept), sniffed(line.text)].concat();
         self.scan(&joined, false, rows)
     }
 
@@ -106,14 +102,6 @@ impl Reader {
                 _ => (Event::Garbled, State::Garbled),
             };
             rows(&row)?;
-            // A run of plain data bytes, which is most of a log.
-            while let (State::Data, false) = (self.state, self.has_brackets)
-                && let [b'0', b'x', high, low, sign, rest @ ..] = text
-                && let (Some(byte), Some(ack)) = (hex(*high, *low), Ack::from_sign(*sign))
-            {
-                (row.event, text) = (Event::from_data_byte(byte, ack), rest);
-                rows(&row)?;
-            }
         }
         Ok(())
     }
@@ -122,7 +110,8 @@ impl Reader {
 /// A line without the Bus Pirate's messages, its prompt, and what was typed there.
 fn sniffed(line: &[u8]) -> &[u8] {
     let line = unpad(line);
-    let prompt = memchr::memchr(b'>', line).filter(|&at| at >= 3 && is(&line[at - 3..at], "I2C"));
+    let prompt =
+        line.iter().position(|&c| c == b'>').filter(|&at| at >= 3 && is(&line[at - 3..at], "I2C"));
     match prompt {
         _ if MESSAGES.iter().any(|message| is(line, message)) => b"",
         Some(at) => &line[..at - 3],
@@ -147,8 +136,7 @@ fn tokens(mut text: &[u8]) -> impl Iterator<Item = Token> {
     std::iter::from_fn(move || (!text.is_empty()).then(|| token(&mut text)))
 }
 
-/// Takes one from the start of `text`.
-#[inline(always)]
+/// Takes one token from the start of `text`.
 fn token(text: &mut &[u8]) -> Token {
     let byte = |high: &u8, low: &u8, ack, bracketed| {
         hex(*high, *low).map_or(Token::Junk, |byte| Token::Byte(byte, ack, bracketed))

@@ -2,12 +2,13 @@
 
 use anyhow::Result;
 
-use super::format::{Addresses, Format};
+use super::{Addresses, Format};
 use crate::capture::number::{Number, Radix, byte};
 use crate::capture::row::{Event, Row, Rows};
 use crate::text::{Line, after, either, is, trim, unpad};
 
-/// One that is shorter than those before it has lost characters.
+/// How data bytes are written, which differs between versions. A byte in a shorter spelling than
+/// the earlier ones has lost characters.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
 enum Spelling {
     #[default]
@@ -18,7 +19,6 @@ enum Spelling {
 
 #[derive(Default)]
 struct Reader {
-    /// Of data bytes. It differs between versions.
     spelling: Spelling,
 }
 

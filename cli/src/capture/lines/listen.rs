@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::format::{Addresses, Format};
+use super::{Addresses, Format};
 use crate::capture::number::{Number, count, hex};
 use crate::capture::row::{Ack, Event, Row, Rows};
 use crate::capture::time::Time;
@@ -12,7 +12,7 @@ const LOST: &str = "listen missed some traffic here";
 
 #[derive(Default)]
 struct Reader {
-    /// The last transfer's line ended in `...`.
+    /// The last transfer's line ended in `...`, so a continuation is due.
     goes_on: bool,
 }
 

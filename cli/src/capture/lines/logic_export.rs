@@ -1,17 +1,24 @@
-//! The Saleae I²C analyser's own export: a row a data byte, with its transfer's address.
+//! The Saleae I²C analyser's own export: a row for each data byte, with its transfer's address.
+//!
+//! An ACKed address has no row, so only a new Packet ID marks a transfer. Logic 2 numbers every
+//! packet 0, which leaves only the times.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
-use super::format::{Addresses, Format};
-use super::logic_results;
-use super::pace::Pace;
-use super::packets::{Packet, Packets};
 use super::table::Table;
+use super::{Addresses, Format, logic};
 use crate::capture::cells::Cells;
 use crate::capture::number::{Number, count, is_byte};
 use crate::capture::row::{Ack, Event, Row, Rows};
-use crate::capture::time::Clock;
+use crate::capture::time::{Clock, Time};
 use crate::text::{self, Line, either};
+
+const BY_TIME: &str = "every packet is numbered 0, so the transfers were split by time; Logic 2's Export Table has no such doubt";
+const NO_TIMES: &str = "every packet is numbered 0, and the times are missing or too coarse to split them by: from Logic 2, use Export Table";
+const CLOSE_CALL: &str = "the times do not say for sure whether a transfer starts here";
+const SHARED_ID: &str = "one Packet ID has two transfers, so others may be run together; from Logic 2, use Export Table";
+const BACKWARDS: &str = "the Packet ID goes back, so a transfer may have been split in two";
+const LATE: &str = "the file starts at a later packet, whose first bytes may be missing";
 
 struct Reader {
     table: Table,
@@ -62,14 +69,13 @@ impl Format for Reader {
 }
 
 impl Columns {
-    #[inline(always)]
     fn row<'a>(&self, table: &'a mut Table, line: Line<'a>) -> (Row<'a>, Packet<'a>) {
         let mut packet = Packet::default();
         let row = table.row(line, |cells: &Cells<'a>| {
             let (id, address, data) =
                 (cells.get(self.id), cells.get(self.address), cells.get(self.data));
             let read = either(cells.get(self.direction), "Read", "Write")?;
-            let ack = logic_results::ack(cells.get(self.ack))?;
+            let ack = logic::ack(cells.get(self.ack))?;
             packet = (id, address, read);
             let is_sound = is_byte(address) && (id.is_empty() || count(id).is_some());
             is_sound.then_some(match data {
@@ -80,5 +86,137 @@ impl Columns {
             })
         });
         (row, packet)
+    }
+}
+
+/// A row's packet number, address and direction.
+type Packet<'a> = (&'a [u8], &'a [u8], bool);
+
+/// Follows the rows, to say which of them start a transfer.
+#[derive(Default)]
+struct Packets {
+    /// `Some` if every Packet ID is 0, and `Some(None)` if the times are unusable too.
+    pace: Option<Option<Pace>>,
+    clock: Clock,
+    last: Last,
+    id: Vec<u8>,
+    address: Vec<u8>,
+    read: bool,
+    time: f64,
+}
+
+/// The kind of the previous row.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Last {
+    #[default]
+    Header,
+    /// The lost row may have been the first of the next row's packet.
+    Unreadable,
+    Unanswered,
+    Data(Ack),
+}
+
+impl Packets {
+    fn new(pace: Option<Option<Pace>>) -> Self {
+        Self { pace, ..Self::default() }
+    }
+
+    /// Passes `row` on, after a row for its address if it starts a transfer.
+    fn take(&mut self, row: &Row<'_>, packet: Packet<'_>, rows: &mut Rows<'_>) -> Result<()> {
+        let (mut by_time, mut start) = (None, row.time);
+        if let (Event::Data { .. }, Some(pace)) = (row.event, self.pace) {
+            let pace = pace.context(NO_TIMES)?;
+            let Some(time) = self.clock.seconds(row.time) else {
+                self.last = Last::Unreadable;
+                return rows(&row.with(Event::Unreadable));
+            };
+            start = Time::Seconds(time);
+            by_time = Some(pace.splits(time - std::mem::replace(&mut self.time, time)));
+        }
+        self.last = match row.event {
+            Event::Nothing => return Ok(()),
+            Event::Boundary if self.pace.is_some() => {
+                rows(&row.with(Event::Guess(BY_TIME)))?;
+                Last::Header
+            }
+            Event::Boundary => Last::Header,
+            Event::Address { .. } => Last::Unanswered,
+            Event::Data { ack, .. } => {
+                if self.starts(row, packet, ack, by_time, rows)? {
+                    let (address, read) = (Number::Text(packet.1), packet.2);
+                    let event = Event::Address { address, read, ack: Ack::Yes };
+                    rows(&Row { time: start, ..row.with(event) })?;
+                }
+                Last::Data(ack)
+            }
+            _ => Last::Unreadable,
+        };
+        packet.0.clone_into(&mut self.id);
+        packet.1.clone_into(&mut self.address);
+        self.read = packet.2;
+        rows(row)
+    }
+
+    /// Whether `row` starts a transfer. Sends a doubt where that is unsure.
+    fn starts(
+        &self,
+        row: &Row<'_>,
+        (id, address, read): Packet<'_>,
+        ack: Ack,
+        by_time: Option<(bool, bool)>,
+        rows: &mut Rows<'_>,
+    ) -> Result<bool> {
+        let mut say = |event| rows(&row.with(event));
+        let is_same_target = address == self.address && read == self.read;
+        Ok(match (self.last, by_time) {
+            (Last::Header, _) if !matches!(id, b"" | b"0" | b"1") => {
+                say(Event::Doubt(LATE)).map(|()| true)?
+            }
+            (Last::Header, _) => true,
+            (Last::Unreadable, _) => false,
+            // A controller may carry on after its address went unanswered.
+            (Last::Unanswered, _) => !(is_same_target && ack == Ack::No),
+            (Last::Data(_), _) if id != self.id => {
+                let goes_back = !id.is_empty() && (id.len(), id) < (self.id.len(), &self.id[..]);
+                if goes_back { say(Event::Doubt(BACKWARDS)).map(|()| true)? } else { true }
+            }
+            (Last::Data(_), None) if !is_same_target => {
+                say(Event::Doubt(SHARED_ID)).map(|()| true)?
+            }
+            (Last::Data(_), None) => false,
+            // A read ends with the byte that is not acknowledged.
+            (Last::Data(last), Some(_)) if !is_same_target || (read && last == Ack::No) => true,
+            (Last::Data(_), Some(_)) if read => false,
+            (Last::Data(_), Some((splits, true))) => {
+                say(Event::Doubt(CLOSE_CALL)).map(|()| splits)?
+            }
+            (Last::Data(_), Some((splits, false))) => splits,
+        })
+    }
+}
+
+/// A slower bus is taken for one whose transfers all have one byte. The iMac's byte takes 1.5 ms.
+const SLOWEST_BYTE: f64 = 3e-3;
+
+/// The usual time of a byte, in seconds. Within a transfer, data bytes come that far apart. Between
+/// two transfers there is an address as well, so the gap is at least twice as long.
+#[derive(Clone, Copy)]
+struct Pace(f64);
+
+impl Pace {
+    /// `None` if there are no times, or if they have been rounded too far to tell.
+    fn of(times: &[f64]) -> Option<Self> {
+        let gaps = times.windows(2).map(|pair| pair[1] - pair[0]);
+        let mut gaps: Vec<f64> = gaps.filter(|&gap| gap >= 0.0).collect();
+        gaps.sort_by(f64::total_cmp);
+        let shortest = *gaps.first().filter(|&&gap| gap > 0.0)?;
+        let within = gaps.partition_point(|&gap| gap < 1.9 * shortest);
+        Some(Self(gaps[within / 2].min(SLOWEST_BYTE)))
+    }
+
+    /// Whether a transfer starts after `gap`, and whether that is a close call.
+    fn splits(self, gap: f64) -> (bool, bool) {
+        let bytes = gap / self.0;
+        (!(0.0..1.75).contains(&bytes), (1.5..2.0).contains(&bytes))
     }
 }

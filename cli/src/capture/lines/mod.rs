@@ -1,20 +1,11 @@
 //! The formats in which another program has already decoded the bus.
 
-mod annotation;
 mod bus_pirate;
-mod cut;
-mod format;
 mod i2cdriver;
 mod listen;
+mod logic;
 mod logic_export;
-mod logic_results;
-mod logic_table;
-mod logic_terminal;
-mod order;
-mod pace;
-mod packets;
 mod pulseview;
-mod pulseview_table;
 mod sigrok;
 mod survey;
 mod table;
@@ -23,36 +14,66 @@ use std::io::Read;
 
 use anyhow::{Context, Result};
 
-use super::assemble::Assembler;
-use super::doubts::Doubts;
-use super::options::Options;
+use super::Options;
+use super::assemble::{Assembler, Doubts};
 use super::row::Rows;
 use super::transfer::Transfers;
 use crate::report;
 use crate::text::{self, Line};
-use format::{Addresses, Format, Recogniser};
 use survey::Survey;
 
 const FORMATS: [Recogniser; 10] = [
-    logic_table::recognise,
+    logic::recognise_table,
     logic_export::recognise,
-    logic_results::recognise,
-    logic_terminal::recognise,
-    pulseview_table::recognise,
-    pulseview::recognise,
+    logic::recognise_results,
+    logic::recognise_terminal,
+    pulseview::recognise_table,
+    pulseview::recognise_annotations,
     sigrok::recognise,
     listen::recognise,
     i2cdriver::recognise,
     bus_pirate::recognise,
 ];
 
+/// Makes a reader if the line can be the first of its format. The second argument is the file from
+/// that line on, as far as it has been read.
+type Recogniser = fn(Line<'_>, &[u8]) -> Option<Box<dyn Format>>;
+
+trait Format {
+    fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()>;
+
+    /// Sends any buffered rows, at the end of the file.
+    fn finish(&mut self, _rows: &mut Rows<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn addresses(&self) -> Addresses;
+
+    /// Whether a line may be of any length, and come in pieces.
+    fn takes_pieces(&self) -> bool {
+        false
+    }
+}
+
+/// How a format shows an address.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Addresses {
+    /// The format has one spelling, so `--radix` and `--address-bits` do not apply.
+    Exact,
+    Seven,
+    /// With 7 bits, or as the byte on the wire.
+    SevenOrWire,
+    /// Either of those, or with 8 bits of which the last is always 0.
+    Any,
+}
+
 /// A file whose format is known.
 pub struct Found<'a> {
     recognise: Recogniser,
-    /// To survey the file with. Another reads it.
+    /// The reader for the survey. `recognise` makes a fresh one for the real pass.
     format: Box<dyn Format>,
     first: Line<'a>,
-    /// From `first` on, as far as it has been read.
+    /// The file from `first` on, as far as it has been read.
     head: &'a [u8],
 }
 
@@ -76,7 +97,7 @@ impl Found<'_> {
         }
         let (mut survey, mut format) = (Survey::new(options), self.format);
         if format.addresses() != Addresses::Exact {
-            // A fault will be met again below, and there with the right line's number.
+            // The real pass meets any error again, and reports it with the right line number.
             _ = run(&mut *format, self.head, 1, &mut |row| survey.take(row));
         }
 

@@ -1,23 +1,25 @@
-//! PulseView's exported annotations: `5015-5085 I²C: Address/data: Address write: 44`.
+//! PulseView's two exports, whose annotations have to be sorted by sample.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use super::annotation::{self, Annotations};
-use super::format::{Addresses, Format};
-use super::order::Order;
+use super::sigrok::Annotations;
+use super::table::{ABSENT, Table};
+use super::{Addresses, Format};
 use crate::capture::number::count;
-use crate::capture::row::{Event, Place, Rows};
+use crate::capture::row::{Event, Place, Row, Rows};
+use crate::capture::time::{Clock, Time};
 use crate::text::{self, Line, is, split_once, unpad};
 
+/// The exported annotations: `5015-5085 I²C: Address/data: Address write: 44`.
 #[derive(Default)]
-struct Reader(Order, Annotations);
+struct Export(Order, Annotations);
 
 /// The first rows may be those of a decoder that is stacked on the I²C one.
-pub fn recognise(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
+pub fn recognise_annotations(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
     fields(line.text)?;
     let mut lines = text::lines(head).filter_map(|(line, _)| fields(line.text));
-    lines.find(|(_, decoder, text)| annotation::is_i2c(decoder) && is_row(text))?;
-    Some(Box::new(Reader::default()))
+    lines.find(|(_, decoder, text)| is_i2c(decoder) && is_row(text))?;
+    Some(Box::new(Export::default()))
 }
 
 /// Whether the text starts with the name of a row, which sigrok-cli does not print.
@@ -26,10 +28,10 @@ fn is_row(text: &[u8]) -> bool {
         .is_some_and(|(row, _)| is(unpad(row), "Address/data") || is(unpad(row), "Bits"))
 }
 
-impl Format for Reader {
+impl Format for Export {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         let (sample, event) = match fields(line.text) {
-            Some((sample, decoder, text)) if annotation::is_i2c(decoder) => {
+            Some((sample, decoder, text)) if is_i2c(decoder) => {
                 let text = split_once(text, b':').map(|(_row, text)| unpad(text));
                 // The export can be set to give the short forms too, after commas.
                 let longest = text.and_then(|text| text.split(|&c| c == b',' || c == b'"').next());
@@ -51,11 +53,150 @@ impl Format for Reader {
     }
 }
 
-/// The first sample, the decoder, and the rest.
-#[inline]
+/// Splits a line into its first sample, its decoder and the rest.
 fn fields(line: &[u8]) -> Option<(u64, &[u8], &[u8])> {
     let (first, rest) = split_once(unpad(line), b'-')?;
     let (_last, rest) = split_once(rest, b' ')?;
     let (decoder, text) = split_once(rest, b':')?;
     Some((count(first)?, unpad(decoder), text))
+}
+
+/// Whether this is PulseView's name for the decoder, `I²C`, in whatever encoding.
+fn is_i2c(name: &[u8]) -> bool {
+    match name {
+        [b'I' | b'i', two @ .., b'C' | b'c'] => {
+            two.len() <= 4 && !two.iter().any(u8::is_ascii_alphabetic)
+        }
+        _ => false,
+    }
+}
+
+/// The saved tabular decoder view: a row for each annotation.
+struct TabularView {
+    table: Table,
+    columns: Columns,
+    annotations: Annotations,
+    order: Order,
+    clock: Clock,
+}
+
+/// The user can hide any column.
+struct Columns {
+    sample: usize,
+    decoder: usize,
+    row: usize,
+    value: usize,
+}
+
+pub fn recognise_table(line: Line<'_>, _: &[u8]) -> Option<Box<dyn Format>> {
+    let (table, columns) = Table::with_header(line.text, |names| {
+        let (decoder, row) = (names.any(&["decoder"]), names.any(&["annrow"]));
+        let value = names.find("value").filter(|_| decoder != ABSENT || row != ABSENT)?;
+        Some(Columns { sample: names.any(&["sample"]), decoder, row, value })
+    })?;
+    let (annotations, order, clock) = Default::default();
+    Some(Box::new(TabularView { table, columns, annotations, order, clock }))
+}
+
+impl Format for TabularView {
+    fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
+        let (columns, mut sample, mut parsed) = (&self.columns, None, None);
+        let row = self.table.row(line, |cells| {
+            if columns.sample != ABSENT {
+                sample = Some(count(cells.get(columns.sample))?);
+            }
+            let (decoder, value) = (cells.get(columns.decoder), cells.get(columns.value));
+            let is_ours = is_i2c(decoder) || is(cells.get(columns.row), "Address/data");
+            parsed = match is_ours {
+                true => self.annotations.parse(value, line),
+                false => (!value.is_empty() && !is(value, "Value")).then_some(Event::Nothing),
+            };
+            parsed
+        });
+        let event = match (parsed, row.event) {
+            (Some(event), _) => event,
+            (None, Event::Nothing) => return Ok(()),
+            (None, Event::Boundary) => return self.order.flush(rows),
+            (None, _) => Event::Unreadable,
+        };
+        let time = matches!(event, Event::Address { .. }).then(|| self.clock.seconds(row.time));
+        self.order.add(sample, row.place, time.flatten(), event, rows)
+    }
+
+    fn finish(&mut self, rows: &mut Rows<'_>) -> Result<()> {
+        self.order.flush(rows)
+    }
+
+    fn addresses(&self) -> Addresses {
+        Addresses::SevenOrWire
+    }
+}
+
+/// How far out of place an annotation may be.
+const WINDOW: usize = 20_000;
+
+struct Held {
+    sample: u64,
+    place: Place,
+    time: Option<f64>,
+    event: Event<'static>,
+}
+
+/// Buffers annotations, and sends them on in the order of their samples.
+#[derive(Default)]
+struct Order {
+    held: Vec<Held>,
+    /// The samples of the last annotation that came in, and of the last that went out.
+    latest: u64,
+    passed: u64,
+}
+
+impl Order {
+    /// An annotation with no sample stays behind the one before it.
+    fn add(
+        &mut self,
+        sample: Option<u64>,
+        place: Place,
+        time: Option<f64>,
+        event: Event<'static>,
+        rows: &mut Rows<'_>,
+    ) -> Result<()> {
+        if matches!(event, Event::Nothing) {
+            return Ok(());
+        }
+        let sample = sample.unwrap_or(self.latest);
+        if sample < self.latest && self.begins_another_export(event) {
+            self.flush(rows)?;
+        }
+        ensure!(
+            sample >= self.passed,
+            "{place} is out of order by more than the limit of {WINDOW} annotations: sort the file by sample"
+        );
+        self.latest = sample;
+        self.held.push(Held { sample, place, time, event });
+        if self.held.len() == 2 * WINDOW { self.pass(WINDOW, rows) } else { Ok(()) }
+    }
+
+    fn flush(&mut self, rows: &mut Rows<'_>) -> Result<()> {
+        self.pass(self.held.len(), rows)?;
+        (self.latest, self.passed) = (0, 0);
+        Ok(())
+    }
+
+    /// Joined exports each count from 0, and must not be shuffled together. One ends with an
+    /// acknowledge and a stop, and the next goes back to a start or an address.
+    fn begins_another_export(&self, event: Event<'_>) -> bool {
+        let [.., ack, stop] = &self.held[..] else { return false };
+        matches!(event, Event::Boundary | Event::Address { .. })
+            && matches!((ack.event, stop.event), (Event::Ack(_), Event::Boundary))
+            && ack.sample < stop.sample
+    }
+
+    fn pass(&mut self, count: usize, rows: &mut Rows<'_>) -> Result<()> {
+        self.held.sort_by_key(|held| held.sample);
+        self.held.drain(..count).try_for_each(|Held { sample, place, time, event }| {
+            self.passed = sample;
+            rows(&Row { time: time.map_or(Time::Unknown, Time::Seconds), ..Row::at(place, event) })
+        })
+    }
 }

@@ -1,11 +1,11 @@
-//! The text that `sigrok-cli -P i2c` prints.
+//! The text that `sigrok-cli -P i2c` prints, whose annotations PulseView shares.
 
 use anyhow::Result;
 
-use super::annotation::Annotations;
-use super::format::{Addresses, Format};
-use crate::capture::row::{Event, Row, Rows};
-use crate::text::{Line, after, split_once, trim, unpad};
+use super::{Addresses, Format};
+use crate::capture::number::{Number, Radix, byte, hex};
+use crate::capture::row::{Ack, Event, Row, Rows};
+use crate::text::{Line, after, is, split_once, trim, unpad};
 
 #[derive(Default)]
 struct Reader(Annotations);
@@ -26,8 +26,7 @@ impl Format for Reader {
     }
 }
 
-/// `i2c-1: Data write: 4A`, with or without a range of samples before it.
-#[inline]
+/// Parses `i2c-1: Data write: 4A`, with or without a range of samples before it.
 fn row<'a>(annotations: &mut Annotations, line: Line<'a>) -> Row<'a> {
     let text = unpad(line.text);
     let Some((label, text)) = split_once(text, b':') else {
@@ -40,4 +39,47 @@ fn row<'a>(annotations: &mut Annotations, line: Line<'a>) -> Row<'a> {
         _ => Event::Unreadable,
     });
     Row { analyzer, ..Row::on(line, event) }
+}
+
+/// Parses the annotations of sigrok's I²C decoder.
+#[derive(Default)]
+pub struct Annotations {
+    /// A byte had a leading 0, so a later byte with one digit must be damaged.
+    is_padded: bool,
+}
+
+impl Annotations {
+    /// Parses `text`, such as `Data write: 4A`, which is part of `line`.
+    pub fn parse(&mut self, text: &[u8], line: Line<'_>) -> Option<Event<'static>> {
+        let ack = Ack::Unknown;
+        let mut operands = |text| {
+            let write = after(text, "write:").map(|number| (false, trim(number)));
+            let (read, digits) = write.or_else(|| Some((true, trim(after(text, "read:")?))))?;
+            let byte = match *digits {
+                [high, low] => hex(high, low).inspect(|_| self.is_padded |= high == b'0'),
+                // A 4A that was cut or damaged must not give 4.
+                [_] if self.is_padded || line.unended => None,
+                _ => byte(digits, Some(Radix::Hex)),
+            };
+            Some((read, Number::Byte(byte?)))
+        };
+        Some(match text {
+            b"0" | b"1" => Event::Nothing,
+            _ if is(text, "ACK") => Event::Ack(Ack::Yes),
+            _ if is(text, "NACK") => Event::Ack(Ack::No),
+            _ if is(text, "Start") || is(text, "Stop") || is(text, "Start repeat") => {
+                Event::Boundary
+            }
+            _ if is(text, "Write") || is(text, "Read") => Event::Nothing,
+            _ => match after(text, "Data ") {
+                Some(rest) => operands(rest).map(|(read, data)| Event::Data {
+                    data,
+                    read: Some(read),
+                    ack,
+                })?,
+                None => operands(after(text, "Address ")?)
+                    .map(|(read, address)| Event::Address { address, read, ack })?,
+            },
+        })
+    }
 }

@@ -5,20 +5,20 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Result, bail};
 use clap::ValueEnum;
 
-use super::format::Addresses;
-use crate::capture::bus::Bus;
+use super::Addresses;
+use crate::capture::Options;
+use crate::capture::analyzer::AnalyzerFilter;
 use crate::capture::number::{AddressBits, Number, Numbers, Radix, byte};
-use crate::capture::options::Options;
 use crate::capture::row::{Ack, Event, Row};
 use crate::report::{self, quote};
 
 pub struct Survey<'a> {
     options: &'a Options,
-    bus: Bus<'a>,
+    analyzer: AnalyzerFilter<'a>,
     /// How often each number without a `0x` came, and how many came with one.
     bare: BTreeMap<Vec<u8>, usize>,
     marked: usize,
-    /// Each with whether it was read from.
+    /// The text of each address, and whether the transfer was a read.
     addresses: BTreeSet<(Vec<u8>, bool)>,
     has_acks: bool,
     awaits_ack: bool,
@@ -30,7 +30,7 @@ impl<'a> Survey<'a> {
     pub fn new(options: &'a Options) -> Self {
         Self {
             options,
-            bus: Bus::new(options.analyzer.as_deref()),
+            analyzer: AnalyzerFilter::new(options.analyzer.as_deref()),
             bare: BTreeMap::new(),
             marked: 0,
             addresses: BTreeSet::new(),
@@ -41,7 +41,7 @@ impl<'a> Survey<'a> {
     }
 
     pub fn take(&mut self, row: &Row<'_>) -> Result<()> {
-        if !self.bus.has(row)? {
+        if !self.analyzer.accepts(row)? {
             return Ok(());
         }
         let (number, ack) = match row.event {
@@ -90,7 +90,7 @@ impl<'a> Survey<'a> {
 
     /// The one radix that reads more of the numbers than any other.
     fn radix(&self) -> Result<Option<Radix>> {
-        // Among numbers with a 0x, the odd one without is damage.
+        // Among numbers with a 0x, a rare one without is damage.
         let is_bare = self.bare.values().sum::<usize>() > self.marked;
         let Some(example) = self.bare.keys().next().filter(|_| is_bare) else { return Ok(None) };
         let score = |radix: Radix| {
@@ -110,7 +110,7 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// The width, and whether it is only assumed.
+/// The width of the addresses, and whether that is only a guess.
 fn address_bits(addresses: &BTreeSet<(u8, bool)>, style: Addresses) -> Result<(AddressBits, bool)> {
     let against =
         |bits: AddressBits| addresses.iter().find(|&&(shown, read)| !bits.allows(shown, read));

@@ -30,7 +30,7 @@ impl Names {
 }
 
 impl Table {
-    /// The table that `line` is the header of, if `columns` finds its columns there.
+    /// Reads `line` as a header, if `columns` finds the names that it needs there.
     pub fn with_header<C>(line: &[u8], columns: fn(&Names) -> Option<C>) -> Option<(Self, C)> {
         let letters = |cell: &[u8]| {
             cell.iter().filter(|c| c.is_ascii_alphabetic()).map(u8::to_ascii_lowercase).collect()
@@ -49,8 +49,7 @@ impl Table {
         Self { splitter, time, analyzer, width, header: Vec::new() }
     }
 
-    /// The row of `line`, whose event `parse` finds if it can.
-    #[inline(always)]
+    /// Splits `line`, and gets its event from `parse`. Classifies the row if `parse` fails.
     pub fn row<'a>(
         &'a mut self,
         line: Line<'a>,
@@ -65,7 +64,7 @@ impl Table {
         let event = match is_whole.then(|| parse(&cells)).flatten() {
             Some(event) => event,
             None if cells.from(0).all(<[u8]>::is_empty) => Event::Nothing,
-            // It comes again where exports were joined into one file.
+            // The header repeats where exports were joined into one file.
             None if line.text == self.header => return Row::on(line, Event::Boundary),
             None if is_whole && is_timed() && cells.len() > 1 => Event::Other,
             None => Event::Unreadable,

@@ -49,7 +49,6 @@ pub struct Decoder {
 impl Decoder {
     /// Where both lines changed at once, SDA is taken to have changed while SCL was low, as it must
     /// for a bit. On a free bus, though, two falling lines can only be a start.
-    #[inline]
     pub fn step(&mut self, scl: bool, sda: bool) -> Option<Step> {
         match (self.levels.replace((scl, sda))?, (scl, sda)) {
             ((false, _), (true, _)) => self.clock(sda),
@@ -81,7 +80,6 @@ impl Decoder {
         ending
     }
 
-    #[inline]
     fn clock(&mut self, sda: bool) -> Option<Step> {
         self.bits = self.bits << 1 | u16::from(sda);
         self.clocks = self.clocks.saturating_add(1);

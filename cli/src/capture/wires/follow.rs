@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
+use super::Recording;
 use super::decoder::{Decoder, Ending, Step};
-use super::recording::Recording;
-use super::score::Score;
+use super::pair::Score;
 use crate::capture::row::{Event, Place, Row, Rows};
 use crate::capture::time::{Clock, Time};
 

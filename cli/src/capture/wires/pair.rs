@@ -2,17 +2,16 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::decoder::Decoder;
-use super::recording::{MAX_CHANNELS, Recording};
-use super::score::Score;
-use crate::capture::doubts::Ledger;
-use crate::capture::options::Options;
+use super::decoder::{Decoder, Ending, Step};
+use super::{MAX_CHANNELS, Recording};
+use crate::capture::Options;
+use crate::capture::assemble::DoubtLog;
 use crate::report::{self, quote};
 
 pub fn choose(
     recording: &mut dyn Recording,
     options: &Options,
-    ledger: &mut Ledger,
+    doubts: &mut DoubtLog,
 ) -> Result<[usize; 2]> {
     let names = recording.names().to_vec();
     ensure!(names.len() >= 2, "I2C needs two logic channels, and the capture has {}", names.len());
@@ -35,7 +34,7 @@ pub fn choose(
     };
     report::note(format_args!("by the signals, {}; --scl and --sda override", describe(best)));
     if let Some(&other) = ranked.iter().find(|pair| !pair.iter().any(|wire| best.contains(wire))) {
-        ledger.guess("the capture has more than one bus, and the busiest was read");
+        doubts.guess("the capture has more than one bus, and the busiest was read");
         report::note(format_args!("on another, {}", describe(other)));
     }
     Ok(best)
@@ -128,12 +127,58 @@ struct Trial {
 
 impl Trial {
     /// Returns whether it is worth going on with.
-    #[inline]
     fn step(&mut self, levels: u64) -> bool {
         let [scl, sda] = self.bits.map(|bit| levels & bit != 0);
         self.decoder.step(scl, sda).is_none_or(|step| {
             self.score.take(step);
             !self.score.is_hopeless()
         })
+    }
+}
+
+/// How much two channels look like SCL and SDA.
+#[derive(Clone, Default)]
+pub struct Score {
+    /// In transfers that ended on a whole byte.
+    bytes: u64,
+    /// Of the transfer that is going on, if it has a likely address.
+    open: Option<u64>,
+    is_answered: bool,
+    faults: u64,
+}
+
+impl Score {
+    pub fn take(&mut self, step: Step) {
+        match step {
+            // With a line that is no SDA, a byte is mostly all zeros or all ones.
+            Step::Address(byte, ack) => {
+                (self.open, self.is_answered) = ((0x02..0xfe).contains(&byte).then_some(1), ack);
+            }
+            Step::Data(..) => self.open = self.open.map(|bytes| bytes + 1),
+            Step::Start(ending) | Step::Stop(ending) => match (ending, self.open.take()) {
+                (Ending::Whole | Ending::Early, Some(bytes)) => self.bytes += bytes,
+                (Ending::Quiet, _) => {}
+                _ => self.faults += 1,
+            },
+        }
+    }
+
+    fn bytes(&self) -> u64 {
+        // The capture may end in its only transfer.
+        self.bytes + self.open.filter(|_| self.is_answered).map_or(0, |bytes| bytes.min(3))
+    }
+
+    /// `None` unless they could be a bus.
+    pub fn merit(&self) -> Option<u64> {
+        self.bytes().checked_sub(self.faults).filter(|_| self.bytes() > 0)
+    }
+
+    pub fn is_poor(&self) -> bool {
+        self.faults > 2 + self.bytes()
+    }
+
+    /// Whether it is not worth decoding any more of them.
+    pub fn is_hopeless(&self) -> bool {
+        self.faults > 10_000 + 10 * self.bytes
     }
 }

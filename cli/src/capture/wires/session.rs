@@ -1,20 +1,21 @@
 //! sigrok's and PulseView's `.sr`: a zip archive of packed samples.
 
+use std::collections::BTreeMap;
 use std::io::{BufReader, Read, Seek};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use zip::ZipArchive;
 
-use super::metadata::Metadata;
-use super::recording::{Change, Changes, Recording};
-use super::samples::Scanner;
-use crate::capture::advice;
+use super::{Change, Changes, Recording};
 use crate::capture::number::count;
 use crate::capture::row::Place;
-use crate::capture::time::Time;
+use crate::capture::time::{Time, hertz};
+use crate::capture::{FORMS, SAL_ADVICE};
 
-/// A quiet bus packs as tightly as an archive that was made to have no end, so only the size can
-/// tell them apart. The zip crate holds each member to the size that it declares.
+/// The most bytes in a sample: far more than any analyser has.
+const MAX_UNIT: usize = 1024;
+/// An idle bus compresses as well as a zip bomb, so the limits are on size and not on ratio.
+/// The zip crate holds each member to the size that it declares.
 const MAX_MEMBER: u64 = 2 << 30;
 const MAX_SAMPLE_BYTES: u64 = 16 << 30;
 const MAX_METADATA: u64 = 1 << 20;
@@ -33,9 +34,12 @@ impl<R: Read + Seek> Session<R> {
         let mut archive =
             ZipArchive::new(BufReader::new(file)).context("the archive is damaged or cut short")?;
         let has = |name| archive.index_for_name(name).is_some();
-        ensure!(!has("meta.json"), advice::SAL);
-        ensure!(!has("[Content_Types].xml") && !has("content.xml"), advice::SPREADSHEET);
-        ensure!(has("metadata"), "this zip archive is no sigrok session; {}", advice::FORMS);
+        ensure!(!has("meta.json"), SAL_ADVICE);
+        ensure!(
+            !has("[Content_Types].xml") && !has("content.xml"),
+            "this is a spreadsheet: save it as CSV"
+        );
+        ensure!(has("metadata"), "this zip archive is no sigrok session; {FORMS}");
         ensure!(!archive.has_duplicate_names(), "{DAMAGED}: two members have one name");
         ensure!(!archive.has_overlapping_files().context(DAMAGED)?, "{DAMAGED}: members overlap");
 
@@ -74,11 +78,10 @@ fn chunks(archive: &ZipArchive<impl Read + Seek>, stem: &str) -> Result<Vec<usiz
         ensure!(number == wanted, "{DAMAGED}: part {wanted} of its samples is missing");
         let size = archive.by_index_data(index).context(DAMAGED)?.size();
         total += size.min(MAX_MEMBER);
-        if size > MAX_MEMBER || total > MAX_SAMPLE_BYTES {
-            bail!(
-                "the archive unpacks to more than the limit of 16 GiB, or of 2 GiB in one member"
-            );
-        }
+        ensure!(
+            size <= MAX_MEMBER && total <= MAX_SAMPLE_BYTES,
+            "the archive unpacks to more than the limit of 16 GiB, or of 2 GiB in one member"
+        );
     }
     Ok(chunks.into_iter().map(|(_, index)| index).collect())
 }
@@ -106,5 +109,111 @@ impl<R: Read + Seek> Recording for Session<R> {
             }
         }
         Ok(())
+    }
+}
+
+/// The archive's `metadata` member.
+struct Metadata {
+    /// The common start of the names of the members that hold logic samples.
+    stem: String,
+    /// Bytes a sample.
+    unit: usize,
+    /// Samples a second.
+    rate: Option<f64>,
+    /// Each logic channel's name, by its bit in a sample.
+    channels: BTreeMap<usize, String>,
+}
+
+impl Metadata {
+    fn parse(text: &str) -> Result<Self> {
+        let lines = text.lines().map(str::trim).skip_while(|line| !line.starts_with("[device"));
+        let device = lines.skip(1).take_while(|line| !line.starts_with('['));
+        let keys: BTreeMap<&str, &str> = device
+            .filter_map(|line| line.split_once('='))
+            .map(|(key, value)| (key.trim(), value.trim()))
+            .collect();
+        let number = |key: &str| {
+            let parsed = keys.get(key).map(|value| value.parse::<usize>()).transpose();
+            parsed.with_context(|| format!("the session is damaged: its {key} is not a number"))
+        };
+
+        let stem = keys.get("capturefile").context(
+            "the session has no logic channels; in PulseView, convert the analog ones to logic and export the I2C annotations",
+        )?;
+        let total = number("total probes")?.unwrap_or(8);
+        let unit = number("unitsize")?.unwrap_or(total.div_ceil(8));
+        ensure!((1..=MAX_UNIT).contains(&unit), "the session is damaged: its unitsize is {unit}");
+
+        let mut channels: BTreeMap<usize, String> = keys
+            .iter()
+            .filter_map(|(key, name)| {
+                let bit = key.strip_prefix("probe")?.parse::<usize>().ok()?.checked_sub(1)?;
+                (bit < 8 * unit).then(|| (bit, name.replace("\\s", " ")))
+            })
+            .collect();
+        if channels.is_empty() {
+            channels.extend((0..total.min(8 * unit)).map(|bit| (bit, bit.to_string())));
+        }
+        let rate = keys.get("samplerate").and_then(|text| hertz(text));
+        Ok(Self { stem: stem.to_string(), unit, rate, channels })
+    }
+}
+
+/// Finds the changes in packed samples, which are little-endian and `unit` bytes long.
+struct Scanner {
+    unit: usize,
+    /// The bit of each channel to watch.
+    bits: Vec<usize>,
+    /// For samples of up to 8 bytes: a multiplier that repeats one sample across a `u64`, and the mask
+    /// of the watched bits in one sample.
+    word: Option<(u64, u64)>,
+    /// How many samples have gone by.
+    count: u64,
+    levels: Option<u64>,
+}
+
+impl Scanner {
+    fn new(unit: usize, bits: Vec<usize>) -> Self {
+        let word = (unit <= 8).then(|| {
+            let each = (0..8 / unit).map(|n| 1_u64 << (8 * unit * n)).sum();
+            (each, bits.iter().fold(0, |mask, bit| mask | 1 << bit))
+        });
+        Self { unit, bits, word, count: 0, levels: None }
+    }
+
+    /// Calls `each` with the number and the levels of every one of these whole samples that
+    /// differs from the one before.
+    fn scan(&mut self, samples: &[u8], mut each: impl FnMut(u64, u64) -> Result<()>) -> Result<()> {
+        let mut rest = samples;
+        while let Some(sample) = rest.get(..self.unit) {
+            let level = |&bit: &usize| u64::from(sample[bit / 8] >> (bit % 8) & 1);
+            let levels = self.bits.iter().rev().fold(0, |levels, bit| levels << 1 | level(bit));
+            if self.levels.replace(levels) != Some(levels) {
+                each(self.count, levels)?;
+            }
+            let same = self.run(rest).max(1);
+            self.count += same as u64;
+            rest = &rest[same * self.unit..];
+        }
+        Ok(())
+    }
+
+    /// How many samples, at least, equal the first in the watched bits. Nearly all of a capture is
+    /// such runs, so the benchmark's aim needs them compared 8 bytes at a time.
+    fn run(&self, mut samples: &[u8]) -> usize {
+        let (Some((each, mask)), Some(&first)) = (self.word, samples.first_chunk()) else {
+            return 0;
+        };
+        let (same, mask) = ((u64::from_le_bytes(first) & mask) * each, mask * each);
+        let (per_word, mut count) = (each.count_ones() as usize, 0);
+        while let Some(&word) = samples.first_chunk() {
+            let differences = (u64::from_le_bytes(word) & mask) ^ same;
+            if differences != 0 {
+                return count + (differences.trailing_zeros() / (8 * self.unit as u32)) as usize;
+            }
+            count += per_word;
+            samples = &samples[per_word * self.unit..];
+        }
+        count
     }
 }

@@ -1,21 +1,22 @@
 //! A value change dump.
 
-use std::io::{Read, Seek};
+use std::io::{BufReader, ErrorKind, Read, Seek};
 
-use anyhow::{Context, Result};
-use vcd::{Command, IdCode, Parser};
+use anyhow::{Context, Result, bail, ensure};
+use vcd::{Command, IdCode, ParseError, Parser, Value};
 
-use super::recording::{Change, Changes, Recording};
-use super::vcd_body::{Body, Entry};
+use super::{Change, Changes, Recording};
 use crate::capture::row::Place;
 use crate::capture::time::Time;
 use crate::text::{self, trim};
 
 const MAX_HEADER: usize = 1 << 20;
+/// The parser holds a whole comment or vector in memory.
+const MAX_COMMAND: u64 = 1 << 20;
 
 pub struct Vcd<R> {
     file: R,
-    /// In bytes of text, with any titles.
+    /// Bytes of decoded text before `$enddefinitions`.
     header_len: usize,
     ticks_per_second: Option<f64>,
     names: Vec<String>,
@@ -35,7 +36,7 @@ impl<R: Read + Seek> Vcd<R> {
             .context("the VCD is cut short, or its header is over the limit of 1 MiB")?;
         let header = String::from_utf8_lossy(&head[..end]);
         let (mut ticks_per_second, mut wires) = (None, Vec::<(String, IdCode)>::new());
-        // Each is parsed alone, so that no other kind of declaration can get in the way.
+        // Declarations are parsed one by one, so that an unknown kind cannot fail the header.
         for declaration in header.split("$end") {
             let words = declaration.split_whitespace().skip_while(|word| !word.starts_with('$'));
             let mut words: Vec<&str> = words.collect();
@@ -68,36 +69,51 @@ impl<R: Read + Seek> Recording for Vcd<R> {
 
     fn play(&mut self, channels: &[usize], each: &mut Changes<'_>) -> Result<()> {
         self.file.rewind()?;
-        // The parser takes a last token only if something ends it.
+        // The parser takes a last token only if whitespace follows it.
         let mut input = text::decode(&mut self.file)?.chain(&b"\n"[..]);
         let header = text::head(&mut input, self.header_len)?;
-        let mut body = Body::new(input, 1 + memchr::memchr_iter(b'\n', &header).count() as u64);
+        let header_lines = header.iter().filter(|&&c| c == b'\n').count() as u64;
+        let mut parser = Parser::new(BufReader::new(input.take(MAX_COMMAND)));
 
         let codes: Vec<IdCode> = channels.iter().map(|&channel| self.codes[channel]).collect();
         let mut report = |ticks: u64, line: u64, levels| {
             let time = self.ticks_per_second.map(|rate| Time::Seconds(ticks as f64 / rate));
             each(&Change { place: Place::Line(line), time: time.unwrap_or(Time::Unknown), levels })
         };
-        // The line of a change that has not been reported, as more may come at the same time.
+        // A change waits in `changed_at` for the next timestamp, as the other channel may change too.
         let (mut ticks, mut levels, mut changed_at) = (0, u64::MAX, None);
         loop {
-            let (line, entry) = body.next()?;
-            match entry {
-                Entry::Level(code, is_high) => {
-                    for (bit, _) in codes.iter().enumerate().filter(|&(_, &ours)| ours == code) {
-                        levels = levels & !(1 << bit) | u64::from(is_high) << bit;
-                        changed_at = Some(line);
-                    }
-                }
-                Entry::Time(next) if next != ticks => {
+            parser.reader().get_mut().set_limit(MAX_COMMAND);
+            let command = parser.next().transpose();
+            let line = header_lines + parser.line();
+            ensure!(
+                parser.reader().get_ref().limit() > 0,
+                "line {line}: a command of the VCD is longer than the limit of 1 MiB"
+            );
+            let (code, value) = match command {
+                Ok(Some(Command::ChangeScalar(code, value))) => (code, Some(value)),
+                Ok(Some(Command::ChangeVector(code, values))) => (code, values.iter().last()),
+                Ok(Some(Command::Timestamp(next))) if next != ticks => {
                     changed_at.take().map_or(Ok(()), |line| report(ticks, line, Ok(levels)))?;
                     ticks = next;
+                    continue;
                 }
-                Entry::Time(_) | Entry::Other => {}
-                Entry::End => {
+                Ok(Some(_)) => continue,
+                Ok(None) => {
                     return changed_at.map_or(Ok(()), |line| report(ticks, line, Ok(levels)));
                 }
-                Entry::Cut => return report(ticks, line, Err(b"")),
+                Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                    return report(ticks, line, Err(b""));
+                }
+                Err(error) => match error.downcast::<ParseError>() {
+                    Ok(error) => bail!("line {line}: the VCD is damaged: {}", error.kind()),
+                    Err(error) => bail!("line {line}: cannot read: {error}"),
+                },
+            };
+            for (bit, _) in codes.iter().enumerate().filter(|&(_, &ours)| ours == code) {
+                // `x` and `z` count as high, as a line that nothing drives is pulled up.
+                levels = levels & !(1 << bit) | u64::from(value != Some(Value::V0)) << bit;
+                changed_at = Some(line);
             }
         }
     }

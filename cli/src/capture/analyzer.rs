@@ -6,33 +6,26 @@ use super::row::{Ack, Event, Row};
 use crate::report::{self, quote};
 use crate::text::is;
 
-/// To list in a message.
+/// How many analysers an error message lists.
 const MAX_NAMES: usize = 16;
 
-pub struct Bus<'a> {
+pub struct AnalyzerFilter<'a> {
     wanted: Option<&'a str>,
     /// The analyser whose rows are being read. Empty until it is known.
     name: Vec<u8>,
     others: Vec<Vec<u8>>,
 }
 
-impl<'a> Bus<'a> {
+impl<'a> AnalyzerFilter<'a> {
     pub fn new(wanted: Option<&'a str>) -> Self {
         Self { wanted, name: Vec::new(), others: Vec::new() }
     }
 
-    #[inline]
-    pub fn has(&mut self, row: &Row<'_>) -> Result<bool> {
-        if row.analyzer.is_empty() || row.analyzer == self.name {
-            return Ok(true);
-        }
-        self.has_stranger(row)
-    }
-
-    #[cold]
-    fn has_stranger(&mut self, row: &Row<'_>) -> Result<bool> {
-        // The name in a damaged row means nothing.
-        if matches!(row.event, Event::Unreadable) || row.analyzer.eq_ignore_ascii_case(&self.name) {
+    /// Whether `row` is from the analyser to read: the wanted one, or else the first I²C one.
+    pub fn accepts(&mut self, row: &Row<'_>) -> Result<bool> {
+        // The name in a damaged row cannot be trusted.
+        let is_unnamed = row.analyzer.is_empty() || matches!(row.event, Event::Unreadable);
+        if is_unnamed || row.analyzer.eq_ignore_ascii_case(&self.name) {
             return Ok(true);
         }
         // An extension or a serial analyser may call its rows start, stop or data too.
