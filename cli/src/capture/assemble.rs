@@ -88,6 +88,7 @@ impl<'a> Assembler<'a> {
             }
             Event::Gap(why) => self.skip(row, why, b"")?,
             Event::Broken => {
+                self.transfer.is_broken = true;
                 self.transfer.acks.iter_mut().skip(1).for_each(|ack| *ack = Ack::Unknown);
                 self.skip(row, BROKEN, b"")?;
             }
@@ -129,6 +130,7 @@ impl<'a> Assembler<'a> {
         if let (None, Time::Text(text @ [_, ..])) = (transfer.time, row.time) {
             self.doubts.bad_time(row.place, text);
         }
+        transfer.is_broken = false;
         transfer.data.clear();
         transfer.acks.clear();
         transfer.acks.push(ack);

@@ -21,6 +21,7 @@ use anyhow::{Context, Result, bail, ensure};
 use tempfile::SpooledTempFile;
 
 pub use assemble::Doubts;
+pub use row::Place;
 pub use transfer::{Outcome, Transfer};
 
 use crate::report::{self, Progress};

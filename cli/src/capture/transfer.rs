@@ -1,10 +1,9 @@
 //! An address phase and its data.
 
-use std::fmt::Display;
-
 use anyhow::Result;
 
-use super::row::{Ack, Place};
+use super::Place;
+use super::row::Ack;
 
 /// Receives each finished transfer.
 pub type Transfers<'a> = dyn FnMut(&Transfer) -> Result<()> + 'a;
@@ -19,6 +18,8 @@ pub struct Transfer {
     pub address: u8,
     pub read: bool,
     pub data: Vec<u8>,
+    /// It ended in mid-byte, so any of its bytes may be shifted by a bit.
+    pub is_broken: bool,
     /// The address's ACK, then one for each data byte.
     pub(super) acks: Vec<Ack>,
 }
@@ -36,7 +37,7 @@ pub enum Outcome {
 
 impl Transfer {
     /// Where in the file it starts, for a message.
-    pub fn place(&self) -> impl Display + use<> {
+    pub fn place(&self) -> Place {
         self.place
     }
 
@@ -48,7 +49,12 @@ impl Transfer {
 
     /// A copy with other data, all of it acknowledged.
     pub fn with_data(&self, data: &[u8]) -> Self {
-        Self { data: data.to_vec(), acks: vec![Ack::Yes; data.len() + 1], ..*self }
+        Self {
+            data: data.to_vec(),
+            acks: vec![Ack::Yes; data.len() + 1],
+            is_broken: false,
+            ..*self
+        }
     }
 
     pub fn outcome(&self) -> Outcome {
