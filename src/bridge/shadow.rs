@@ -4,7 +4,7 @@ use core::iter::successors;
 use core::mem::replace;
 
 use super::rules::Rules;
-use super::rules::rule::Action;
+use super::rules::list::Action;
 use crate::map::field::Bits;
 
 #[derive(Clone, Debug)]

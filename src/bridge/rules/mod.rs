@@ -1,9 +1,7 @@
 //! The rules for one chip.
 
-pub(super) mod chip;
-mod list;
+pub(super) mod list;
 mod macros;
-pub(super) mod rule;
 pub(super) mod target;
 
 use core::ops::RangeInclusive;
@@ -11,10 +9,8 @@ use core::ops::RangeInclusive;
 use super::error::{Detail, RuleError, refuse, refuse_with};
 use crate::map::RegisterMap;
 use crate::map::burst::Burst;
-use chip::Chip;
-use list::List;
-use rule::{Action, Rule, Span, Verb};
-use target::Target;
+use list::{Action, List, Rule, Verb};
+use target::{Chip, Span, Target};
 
 /// A chip, and what to change on the way to it.
 ///

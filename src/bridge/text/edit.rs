@@ -3,9 +3,8 @@
 use super::line::{Setting, integer, is};
 use crate::bridge::error::{Detail, RuleError, refuse, refuse_with};
 use crate::bridge::rules::Rules;
-use crate::bridge::rules::chip::Chip;
-use crate::bridge::rules::rule::Verb;
-use crate::bridge::rules::target::{DOES_NOT_FIT, Target};
+use crate::bridge::rules::list::Verb;
+use crate::bridge::rules::target::{Chip, DOES_NOT_FIT, Target};
 use crate::map::RegisterMap;
 use crate::map::burst::Burst;
 use crate::text::lexer;

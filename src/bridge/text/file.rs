@@ -6,7 +6,7 @@ use super::edit::{add, choose};
 use super::line::{Line, Setting};
 use crate::bridge::error::{RuleError, refuse};
 use crate::bridge::rules::Rules;
-use crate::bridge::rules::chip::Chip;
+use crate::bridge::rules::target::Chip;
 
 /// Reads a rules file. Its lines may be in either spelling and in any order.
 ///

@@ -1,7 +1,7 @@
 //! The grammar of a line, in both spellings: `force sharpness 12` and `force.sharpness = 12`.
 
 use crate::bridge::error::{RuleError, refuse};
-use crate::bridge::rules::rule::Verb;
+use crate::bridge::rules::list::Verb;
 use crate::text::lexer::{self, unquote};
 
 #[derive(Clone, Copy)]

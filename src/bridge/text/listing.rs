@@ -4,7 +4,8 @@ use core::fmt::{self, Display, Formatter};
 
 use super::edit::BURSTS;
 use crate::bridge::rules::Rules;
-use crate::bridge::rules::rule::{Action, Rule, Span};
+use crate::bridge::rules::list::{Action, Rule};
+use crate::bridge::rules::target::Span;
 use crate::map::field::Field;
 use crate::map::registers::MAX_REGISTERS;
 
