@@ -58,9 +58,13 @@ fn each_mistake_is_named() {
 #[test]
 fn a_senseless_rule_fails_the_build() {
     let source = r#"use crt_preamp::*;
-        pub const RULES: bridge::Rules = rules! { chip = m61311::Settings; force("contrast", 256); };"#;
+        pub const RULES: bridge::Rules = rules! { chip = m61311::Settings; force("contrast", 256); };
+        pub const FEW: bridge::Rules<1> = rules! { chip = m61311::Settings; drop("dac1"); drop("dac2"); };
+        pub const LOW: bridge::Rules<1, 7> = rules! { chip = m61311::Settings; drop("dac1"); };"#;
     let errors = errors_of("rules", "check", source);
-    assert!(errors.contains("the value does not fit"), "{errors}");
+    for cause in ["the value does not fit", "too many rules", "beyond the size"] {
+        assert!(errors.contains(cause), "no {cause:?} in:\n{errors}");
+    }
 }
 
 #[test]

@@ -15,12 +15,31 @@ use crate::map::burst::Cursor;
 /// Give it only what is addressed to [`Rules::address`], without the address byte. No method
 /// but [`forward`](Self::forward) waits, so an interrupt may share it under a short lock.
 ///
+/// # Sizes
+///
 /// The queue has `N` places, one for each byte and each stop. A write that finds it full is cut
-/// short there, and counted.
+/// short there, and counted. `RULES` and `REGISTERS` are the [sizes of its rules](Rules#sizes).
+///
+/// **The default sizes take over 3 KB of RAM,** which overflows an ATmega328P's stack with no
+/// warning. Choose smaller ones there:
+///
+/// ```
+/// use crt_preamp::bridge::{Bridge, Rules};
+/// use crt_preamp::{m61311, rules};
+///
+/// const RULES: Rules<2, 7> = rules! {
+///     chip = m61311::Settings;
+///     force("sharpness", 12); // in register 0x06
+///     limit("contrast", 0..=200);
+/// };
+///
+/// let bridge: Bridge<32, 2, 7> = Bridge::new(RULES);
+/// assert!(size_of_val(&bridge) < 400);
+/// ```
 #[derive(Clone, Debug)]
-pub struct Bridge<const N: usize = 1024> {
-    rules: Rules,
-    shadow: Shadow,
+pub struct Bridge<const N: usize = 1024, const RULES: usize = 32, const REGISTERS: usize = 256> {
+    rules: Rules<RULES, REGISTERS>,
+    shadow: Shadow<RULES, REGISTERS>,
     status: Status,
     queue: Queue<N>,
     incoming: Incoming,
@@ -38,9 +57,9 @@ enum Incoming {
     Lost(Option<Cursor>),
 }
 
-impl<const N: usize> Bridge<N> {
+impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES, REGISTERS> {
     /// A bridge that knows nothing yet of the chip's registers or status.
-    pub const fn new(rules: Rules) -> Self {
+    pub const fn new(rules: Rules<RULES, REGISTERS>) -> Self {
         Self {
             status: Status::new(rules.chip.status_len),
             rules,
@@ -52,7 +71,7 @@ impl<const N: usize> Bridge<N> {
     }
 
     /// The rules in force.
-    pub const fn rules(&self) -> &Rules {
+    pub const fn rules(&self) -> &Rules<RULES, REGISTERS> {
         &self.rules
     }
 
@@ -60,7 +79,7 @@ impl<const N: usize> Bridge<N> {
     /// it is in use and all its bits are known.
     ///
     /// Rules for another address or burst rule make the bridge forget what it knew of the chip.
-    pub fn set_rules(&mut self, rules: &Rules) {
+    pub fn set_rules(&mut self, rules: &Rules<RULES, REGISTERS>) {
         let (old, new) = (&self.rules.chip, &rules.chip);
         if (old.address, old.status_len) != (new.address, new.status_len) {
             self.status = Status::new(new.status_len);
@@ -186,7 +205,7 @@ impl<const N: usize> Bridge<N> {
 }
 
 /// The chip's side: call `forward` in a loop, or drive the bus yourself with the rest.
-impl<const N: usize> Bridge<N> {
+impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES, REGISTERS> {
     /// Sends every whole write that waits, then polls the status if that is wanted.
     ///
     /// It puts `N` bytes on the stack, and passes whole only the writes that fit the queue.
@@ -245,7 +264,7 @@ impl<const N: usize> Bridge<N> {
 }
 
 /// The status, which is fetched ahead because a controller may not wait for it.
-impl<const N: usize> Bridge<N> {
+impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES, REGISTERS> {
     /// What to give the controller if it reads now, or `None` to leave its address unacknowledged.
     pub fn status(&self) -> Option<&[u8]> {
         self.status.get()

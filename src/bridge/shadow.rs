@@ -7,26 +7,37 @@ use super::rules::Rules;
 use super::rules::list::Action;
 use crate::map::field::Bits;
 
+/// Registers from `REGISTERS` on are not kept, as no rule can touch them.
 #[derive(Clone, Debug)]
-pub(super) struct Shadow {
-    asked: [Option<u8>; 256],
-    sent: [Option<u8>; 256],
-    /// A bit for each register.
+pub(super) struct Shadow<const N: usize, const REGISTERS: usize> {
+    /// The controller's last byte for each register.
+    asked: [Option<u8>; REGISTERS],
+    /// The last byte that was queued for the chip.
+    sent: [Option<u8>; REGISTERS],
+    /// A bit for each register that is due a write.
     due: [u32; 8],
 }
 
-impl Shadow {
-    pub(super) const EMPTY: Self = Self { asked: [None; 256], sent: [None; 256], due: [0; 8] };
+impl<const N: usize, const REGISTERS: usize> Shadow<N, REGISTERS> {
+    pub(super) const EMPTY: Self =
+        Self { asked: [None; REGISTERS], sent: [None; REGISTERS], due: [0; 8] };
 
     /// Notes the controller's byte, and returns the chip's unless the register is dropped.
-    pub(super) fn ask(&mut self, rules: &Rules, register: u8, byte: u8) -> Option<u8> {
-        self.asked[usize::from(register)] = Some(byte);
+    pub(super) fn ask(
+        &mut self,
+        rules: &Rules<N, REGISTERS>,
+        register: u8,
+        byte: u8,
+    ) -> Option<u8> {
+        let Some(asked) = self.asked.get_mut(usize::from(register)) else { return Some(byte) };
+        *asked = Some(byte);
         self.output(rules, register)
     }
 
     /// Notes the chip's byte. The registers that copy from it become due.
-    pub(super) fn sent(&mut self, rules: &Rules, register: u8, byte: u8) {
-        self.sent[usize::from(register)] = Some(byte);
+    pub(super) fn sent(&mut self, rules: &Rules<N, REGISTERS>, register: u8, byte: u8) {
+        let Some(sent) = self.sent.get_mut(usize::from(register)) else { return };
+        *sent = Some(byte);
         for (target, source) in rules.copies() {
             if source.register == register {
                 self.mark(target.register);
@@ -44,7 +55,7 @@ impl Shadow {
     }
 
     /// The next register and byte to write of our own accord. Sources come before their copies.
-    pub(super) fn next_due(&mut self, rules: &Rules) -> Option<(u8, u8)> {
+    pub(super) fn next_due(&mut self, rules: &Rules<N, REGISTERS>) -> Option<(u8, u8)> {
         loop {
             let register = self.first_due(rules)?;
             self.unmark(register);
@@ -56,7 +67,7 @@ impl Shadow {
         }
     }
 
-    fn first_due(&self, rules: &Rules) -> Option<u8> {
+    fn first_due(&self, rules: &Rules<N, REGISTERS>) -> Option<u8> {
         let mut first = None;
         for (index, &word) in self.due.iter().enumerate().filter(|(_, word)| **word != 0) {
             for rest in successors(Some(word), |rest| Some(rest & (rest - 1)).filter(|&r| r != 0)) {
@@ -74,26 +85,26 @@ impl Shadow {
     }
 
     /// A `force` alone is no reason to write a register that the controller has left untouched.
-    fn is_in_use(&self, rules: &Rules, register: u8) -> bool {
-        let is_sent = |register: u8| self.sent[usize::from(register)].is_some();
-        self.asked[usize::from(register)].is_some()
+    fn is_in_use(&self, rules: &Rules<N, REGISTERS>, register: u8) -> bool {
+        let is_sent = |register: u8| byte_of(&self.sent, register).is_some();
+        byte_of(&self.asked, register).is_some()
             || is_sent(register)
             || rules.copies().any(|(to, from)| to.register == register && is_sent(from.register))
     }
 
     /// The byte for the chip, unless the register is dropped or some bit of it is unknown.
-    fn output(&self, rules: &Rules, register: u8) -> Option<u8> {
+    fn output(&self, rules: &Rules<N, REGISTERS>, register: u8) -> Option<u8> {
         let mut output = Partial::from(None);
         // A copy within the byte reads the pass before, and no chain of them is longer than a byte.
         for _ in 0..u8::BITS {
-            let (mut byte, mut reads_itself) = (self.asked[usize::from(register)].into(), false);
+            let (mut byte, mut reads_itself) = (byte_of(&self.asked, register).into(), false);
             for rule in rules.iter().filter(|rule| rule.target.register == register) {
                 let (bits, max) = (rule.target.bits, rule.target.max());
                 let code = Partial::get(byte, bits);
                 let code = match rule.action {
                     Action::Copy { source, inverted } => {
                         let is_within = source.register == register;
-                        let sent = self.sent[usize::from(source.register)].into();
+                        let sent = byte_of(&self.sent, source.register).into();
                         let copied = if is_within { output } else { sent }.get(source.bits);
                         reads_itself |= is_within;
                         match copied {
@@ -116,6 +127,10 @@ impl Shadow {
         }
         (output.known == u8::MAX).then_some(output.byte)
     }
+}
+
+fn byte_of(bytes: &[Option<u8>], register: u8) -> Option<u8> {
+    *bytes.get(usize::from(register))?
 }
 
 /// A byte of which only some bits may be known.

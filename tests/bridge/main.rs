@@ -5,6 +5,7 @@ mod common;
 mod inputs;
 mod model;
 mod promises;
+mod sizes;
 mod status;
 mod text;
 mod writes;
@@ -12,7 +13,9 @@ mod writes;
 use crt_preamp::bridge::{Bridge, Console, Step};
 
 /// Takes all the whole writes that wait for the chip.
-fn drain<const N: usize>(bridge: &mut Bridge<N>) -> Vec<Vec<u8>> {
+fn drain<const N: usize, const RULES: usize, const REGISTERS: usize>(
+    bridge: &mut Bridge<N, RULES, REGISTERS>,
+) -> Vec<Vec<u8>> {
     let mut writes = Vec::new();
     while bridge.has_write() {
         let mut write = Vec::new();

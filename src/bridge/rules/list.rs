@@ -61,19 +61,16 @@ impl Rule {
     }
 }
 
-pub(super) const CAPACITY: usize = 32;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct List {
-    rules: [Rule; CAPACITY],
+pub(super) struct List<const N: usize> {
+    rules: [Rule; N],
     len: usize,
     /// For each copy, the length of the longest chain of copies that it ends.
-    depths: [u8; CAPACITY],
+    depths: [u8; N],
 }
 
-impl List {
-    pub(super) const EMPTY: Self =
-        Self { rules: [Rule::BLANK; CAPACITY], len: 0, depths: [0; CAPACITY] };
+impl<const N: usize> List<N> {
+    pub(super) const EMPTY: Self = Self { rules: [Rule::BLANK; N], len: 0, depths: [0; N] };
 
     pub(super) const fn as_slice(&self) -> &[Rule] {
         self.rules.split_at(self.len).0
@@ -102,8 +99,11 @@ impl List {
             attempt!(check_pair(&new, rule));
             rules = rest;
         }
-        if list.len == CAPACITY {
-            return refuse("too many rules: there may be 32");
+        if list.len == N {
+            return refuse(match N {
+                32 => "too many rules: there may be 32",
+                _ => "too many rules: raise N in Rules<N, REGISTERS>",
+            });
         }
         let mut place = list.len;
         while place > 0 && list.rules[place - 1].key() > new.key() {
@@ -135,7 +135,7 @@ impl List {
 
     /// Works out the depths. Only a loop makes a chain longer than the list.
     const fn measured(mut self) -> Result<Self, RuleError> {
-        self.depths = [0; CAPACITY];
+        self.depths = [0; N];
         let mut settled = false;
         while !settled {
             settled = true;

@@ -1,9 +1,11 @@
 //! Rules that are checked when the firmware is built.
 
+use super::Rules;
+
 /// Builds [`Rules`](crate::bridge::Rules) at compile time.
 ///
-/// The chip comes first, and then any calls of the methods of `Rules`. Only that chip's map is
-/// linked, and no parser.
+/// The chip comes first, and then any calls of the methods of `Rules`. No parser is linked, and
+/// no other chip's map. The [sizes](crate::bridge::Rules#sizes) are those of the type that you give.
 ///
 /// ```
 /// use crt_preamp::bridge::Rules;
@@ -23,9 +25,12 @@
 ///     offset("0x0b[7:3]", -2);
 ///     drop("0x15");
 /// };
+///
+/// // Room for one rule, on registers 0x00 to 0x03. It links no field names.
+/// const SIZED: Rules<1, 4> = rules! { chip = an5394::Settings; limit("contrast", 0..=100); };
 /// ```
 ///
-/// A rule that makes no sense fails the build, with the rule and the cause:
+/// A rule that makes no sense, or exceeds the sizes, fails the build, with the rule and the cause:
 ///
 /// ```compile_fail,E0080
 /// # use crt_preamp::{bridge::Rules, m61311, rules};
@@ -49,11 +54,20 @@ macro_rules! rules {
     (@from $empty:expr, $($verb:ident $arguments:tt)*) => {
         const {
             #[allow(unused_mut)]
-            let mut rules = $empty;
+            let mut rules = $empty.__sized(0);
             $(if let Err(error) = rules.$verb $arguments {
                 error.__fail_the_build(stringify!($verb $arguments));
             })*
-            rules
+            rules.__finish()
         }
     };
 }
+
+/// Gives `rules!` the default sizes where no type is written, as in `let rules = rules! { .. }`.
+///
+/// Inference ignores the defaults of const parameters, but an integer literal does default to
+/// `i32`. So the macro passes a literal of type `I`, and `i32` implies the default sizes.
+pub trait InferSizes<I> {}
+
+impl InferSizes<i32> for Rules {}
+impl<const N: usize, const REGISTERS: usize> InferSizes<u8> for Rules<N, REGISTERS> {}

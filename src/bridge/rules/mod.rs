@@ -10,6 +10,7 @@ use super::error::{Detail, RuleError, refuse, refuse_with};
 use crate::map::RegisterMap;
 use crate::map::burst::Burst;
 use list::{Action, List, Rule, Verb};
+use macros::InferSizes;
 use target::{Chip, Span, Target};
 
 /// A chip, and what to change on the way to it.
@@ -24,21 +25,29 @@ use target::{Chip, Span, Target};
 /// On one byte, rules act in the order copy, offset, force, limit. A new rule replaces one of its
 /// kind on the same bits.
 ///
+/// # Sizes
+///
+/// There is room for `N` rules, on the registers below `REGISTERS`. A [`Bridge`](super::Bridge)
+/// remembers only those registers, and passes the others on unchanged. To save RAM, give smaller
+/// sizes in the type of a [`rules!`](crate::rules). Such *sized* rules link no field names: at run
+/// time their targets must be bits, and they cannot be parsed, displayed or given to a console.
+///
 /// # Errors
 ///
 /// A method that returns a [`RuleError`] has changed nothing. It refuses an unknown target, a
 /// value that does not fit, a loop of copies, two rules of a kind that share only some bits, a
-/// rule that needs a dropped register, bits that the map leaves to the set, and more than [`MAX`](Self::MAX) rules.
+/// rule that needs a dropped register, bits that the map leaves to the set, and whatever exceeds
+/// the sizes.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Rules {
+pub struct Rules<const N: usize = 32, const REGISTERS: usize = 256> {
     pub(super) chip: Chip,
-    list: List,
+    list: List<N>,
 }
 
 #[allow(clippy::missing_errors_doc, reason = "the type's documentation gives them once")]
 impl Rules {
-    /// The most rules that there can be.
-    pub const MAX: usize = list::CAPACITY;
+    /// The most rules that there can be, at the default size.
+    pub const MAX: usize = 32;
 
     /// No rules yet, for a chip whose map gives the address, the burst rule and the names.
     pub const fn for_chip<S: RegisterMap>() -> Self {
@@ -50,6 +59,21 @@ impl Rules {
         Ok(Self::new(attempt!(Chip::at(address as i32, Some(burst)))))
     }
 
+    /// For `rules!`: no rules, for the same chip, at the sizes that the caller's type asks for.
+    #[doc(hidden)]
+    pub const fn __sized<const N: usize, const REGISTERS: usize, I: Copy>(
+        self,
+        _integer_literal: I,
+    ) -> Rules<N, REGISTERS>
+    where
+        Rules<N, REGISTERS>: InferSizes<I>,
+    {
+        Rules::new(self.chip)
+    }
+}
+
+#[allow(clippy::missing_errors_doc, reason = "the type's documentation gives them once")]
+impl<const N: usize, const REGISTERS: usize> Rules<N, REGISTERS> {
     /// The chip's 7-bit address.
     pub const fn address(&self) -> u8 {
         self.chip.address
@@ -126,10 +150,21 @@ impl Rules {
     pub const fn clear(&mut self) {
         self.list = List::EMPTY;
     }
-}
 
-impl Rules {
+    /// For `rules!`: lets go of the field table unless the sizes are the defaults. On an AVR the
+    /// table would be copied to RAM.
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn __finish(mut self) -> Self {
+        if N != Rules::MAX || REGISTERS != 256 {
+            (self.chip.fields, self.chip.test_mode) = (&[], &[]);
+        }
+        self
+    }
+
     pub(super) const fn new(chip: Chip) -> Self {
+        const { assert!(N < 255, "there can be at most 254 rules") };
+        const { assert!(REGISTERS <= 256, "a sub-address selects one of at most 256 registers") };
         Self { chip, list: List::EMPTY }
     }
 
@@ -142,6 +177,13 @@ impl Rules {
         let (unnamed, register) = (self.chip.unnamed, target.span.register as usize);
         if register < unnamed.len() && unnamed[register] & target.span.bits.mask() != 0 {
             return refuse("the map leaves these bits to the set's own controller");
+        }
+        if register >= REGISTERS
+            || matches!(action, Action::Copy { source, .. } if source.register as usize >= REGISTERS)
+        {
+            return refuse(
+                "the register is beyond the size: raise REGISTERS in Rules<N, REGISTERS>",
+            );
         }
         let named = [target.field.is_some(), is_source_named];
         self.list = attempt!(self.list.with(Rule { target: target.span, action, named }));

@@ -17,6 +17,8 @@ pub(crate) struct Chip {
     pub(crate) fields: &'static [Field],
     /// For each register, the bits that the map leaves to the set, and gives no name.
     pub(crate) unnamed: &'static [u8],
+    /// See [`RegisterMap::TEST_MODE`].
+    pub(crate) test_mode: &'static [(u16, u8)],
     pub(crate) status_len: usize,
     pub(crate) max_scl_hz: u32,
 }
@@ -28,7 +30,9 @@ impl Chip {
             address: S::ADDRESS,
             burst: Some(S::BURST),
             fields: S::FIELDS,
-            unnamed: &S::__LAYOUT.unnamed,
+            // A copy, so that the rest of the layout is not linked.
+            unnamed: &const { S::__LAYOUT.unnamed },
+            test_mode: S::TEST_MODE,
             status_len: if S::STATUS_LEN < MAX_POLL { S::STATUS_LEN } else { MAX_POLL },
             max_scl_hz: S::MAX_SCL_HZ,
         }
@@ -49,6 +53,7 @@ impl Chip {
             burst,
             fields: &[],
             unnamed: &[],
+            test_mode: &[],
             status_len: MAX_POLL,
             max_scl_hz: 100_000,
         })
@@ -107,6 +112,9 @@ impl Target {
             ),
             (None, _) if chip.name.is_none() => {
                 refuse("a field's name needs a chip's map: without one, give bits as in 0x06[7:3]")
+            }
+            (None, _) if chip.fields.is_empty() => {
+                refuse("sized rules keep no names at run time: give bits as in 0x06[7:3]")
             }
             (None, _) => refuse("the chip has no such field"),
         }
