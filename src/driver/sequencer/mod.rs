@@ -1,22 +1,24 @@
-//! The sequencer's state. Its methods are in the modules below.
-
-// In the order in which rustdoc should list their methods.
-mod staging;
-
-mod blocking;
-
-#[cfg(feature = "async")]
-mod asynch;
+//! The [`Sequencer`], which starts and stops a chip by the chip's own rule.
 
 pub(crate) mod error;
-mod rules;
 mod steps;
 
+use core::mem::replace;
+
 use super::Driver;
-use crate::driver::factory::Factory;
-use crate::driver::limits::Limits;
-use crate::driver::refresh::Refresh;
-use crate::map::registers::Registers;
+use super::factory::Factory;
+use super::limits::Limits;
+use super::refresh::Refresh;
+use super::twins::twins;
+use super::window::{Progress, Window, WindowError};
+use crate::map::RegisterMap;
+use crate::map::field::Value;
+use crate::map::image::Image;
+use crate::map::registers::{Registers, only};
+use crate::map::sequence::{Calibration, EEPROM_LEN, Eeprom, Handshake, Step};
+use crate::map::status::{Readable, StatusBytes};
+use error::SequenceError;
+use steps::writes;
 
 /// A driver that starts and stops its chip by the chip's own rule. It works with any chip.
 ///
@@ -74,4 +76,449 @@ enum State {
     Running,
     /// It was running, and was then put down without a fault.
     Asleep,
+}
+
+impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
+    /// A driver with the chip's default settings, whose place the set's factory calibration takes if
+    /// it has one. So [read that](Self::read_factory) before you change any. No I/O.
+    pub const fn new(i2c: I2C) -> Self {
+        let mut sequencer = Self::with_settings(i2c, S::DEFAULT);
+        sequencer.chosen = 0;
+        sequencer
+    }
+
+    /// A driver with `settings`, all pending. No I/O.
+    pub const fn with_settings(i2c: I2C, settings: S) -> Self {
+        let amp = Driver { i2c, settings, pending: S::FLUSHED, turn: 0, limits: () };
+        // So that even a plain chip's first writes can go in windows.
+        let state = if S::__SEQUENCE.is_none() { State::Running } else { State::Off };
+        Self {
+            amp,
+            state,
+            chosen: Registers::MAX,
+            refresh: Refresh::new(),
+            limits: Limits::NONE,
+            factory: None,
+        }
+    }
+
+    /// From now on, clamps the settings to `limits`, and then to the factory's. No I/O.
+    pub fn set_limits(&mut self, limits: Limits<S>) {
+        self.limits = limits;
+        self.stage(|_| ());
+    }
+
+    /// What the chip holds once nothing is pending.
+    pub const fn settings(&self) -> &S {
+        &self.amp.settings
+    }
+
+    /// Whether the chip has been started, and has not since been put down or had a fault.
+    pub const fn is_running(&self) -> bool {
+        matches!(self.state, State::Running)
+    }
+
+    /// Whether any setting has yet to take effect, as all have unless the chip is running.
+    pub const fn is_pending(&self) -> bool {
+        !self.is_running() || self.amp.is_pending()
+    }
+
+    /// Forgets what the chip holds. It is then not running, and its next start is from the top. No I/O.
+    pub const fn invalidate(&mut self) {
+        self.state = State::Off;
+    }
+
+    /// Changes the settings for a later flush or start, and returns what `change` returns. No I/O.
+    pub fn stage<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> R {
+        let result = self.amp.stage(|settings| {
+            let before = *settings;
+            let result = change(settings);
+            if S::SEQUENCE.eeprom.is_some() {
+                let named = settings.with_unnamed_of(&before);
+                let changed = named.__differences(&before);
+                // Only a whole calibration differs both in the fields and outside them.
+                let is_whole = changed != 0 && named != *settings;
+                self.chosen |= if is_whole { Registers::MAX } else { changed };
+            }
+            let held = self.limits.clamp(*settings);
+            *settings = self.factory.as_ref().map_or(held, |factory| factory.impose_on(held));
+            result
+        });
+        self.amp.pending &= S::FLUSHED;
+        result
+    }
+
+    /// The bus, to look at.
+    pub const fn bus(&self) -> &I2C {
+        self.amp.bus()
+    }
+
+    /// Gives the bus back, and leaves the chip as it is.
+    pub fn release(self) -> I2C {
+        self.amp.release()
+    }
+}
+
+twins!(
+    impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
+        /// Reads the set's factory calibration, whose limits then hold. It sends nothing to the tube,
+        /// and no data to the EEPROM. For a chip with no EEPROM there is no I/O.
+        ///
+        /// # Errors
+        ///
+        /// The EEPROM is silent, blank or unsteady, or does not fit the layout. Nothing changes.
+        pub fn read_factory(&mut self) -> Result<Factory<S>, SequenceError<I2C::Error>> {
+            let Some(eeprom) = S::SEQUENCE.eeprom else { return Ok(Factory::NONE) };
+            let mut reads = [[0; EEPROM_LEN]; 2];
+            for bytes in &mut reads {
+                // The only write to the EEPROM: where to read from.
+                hal!(self.amp.i2c.write(eeprom.address, &[0]))
+                    .map_err(SequenceError::EepromSilent)?;
+                hal!(self.amp.i2c.read(eeprom.address, bytes))
+                    .map_err(SequenceError::EepromSilent)?;
+            }
+            self.adopt(&eeprom, &reads)
+        }
+
+        /// Starts the chip with the settings, or wakes it after [`power_down`](Self::power_down). It
+        /// first reads the factory calibration, if there is one and that has not been done.
+        ///
+        /// **A wake takes the chip to have kept its power.** If it may not have, call
+        /// [`invalidate`](Self::invalidate) first, or repeat `power_down` often enough to meet the loss.
+        ///
+        /// # Errors
+        ///
+        /// The bus's error, one of the EEPROM's, or what is wrong with the chip's status.
+        pub fn power_up(
+            &mut self,
+            delay: &mut impl DelayNs,
+        ) -> Result<(), SequenceError<I2C::Error>> {
+            let (steps, mut pause) = (self.starting(), 0);
+            if self.needs_factory()? {
+                twin!(self.read_factory())?;
+            }
+            for &step in steps {
+                match step {
+                    Step::Wait(millis) => pause = millis,
+                    Step::AwaitReady => twin!(self.await_ready(delay))?,
+                    Step::Verify => _ = twin!(self.handshake(0))?,
+                    _ => {}
+                }
+                for write in writes(step, self.amp.settings, self.amp.pending) {
+                    if pause > 0 {
+                        hal!(delay.delay_ms(pause));
+                    }
+                    hal!(self.amp.i2c.write(S::ADDRESS, &write)).map_err(SequenceError::Bus)?;
+                    pause = S::SEQUENCE.gap_millis;
+                }
+            }
+            self.started();
+            Ok(())
+        }
+
+        /// Sends only what darkens the picture, whatever state the chip is in. The settings are kept.
+        ///
+        /// # Errors
+        ///
+        /// The bus's error, or the chip's table does not say how.
+        pub fn power_down(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+            let state = self.stopping()?;
+            for &step in S::SEQUENCE.down {
+                for write in writes(step, self.amp.settings, 0) {
+                    hal!(self.amp.i2c.write(S::ADDRESS, &write)).map_err(SequenceError::Bus)?;
+                }
+            }
+            self.state = state;
+            Ok(())
+        }
+
+        /// [Stages](Self::stage) a change and [flushes](Self::flush).
+        ///
+        /// # Errors
+        ///
+        /// As for `flush`. The change is kept.
+        pub fn update(
+            &mut self,
+            change: impl FnOnce(&mut S),
+        ) -> Result<(), SequenceError<I2C::Error>> {
+            self.stage(change);
+            twin!(self.flush())
+        }
+
+        /// Sends all that is pending. A change to a field that the status reads back starts the chip
+        /// afresh, so that it is dark until the field has been checked.
+        ///
+        /// # Errors
+        ///
+        /// The chip is not running. Or the bus fails or the status is wrong, and then it no longer is.
+        pub fn flush(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+            self.require_running()?;
+            match twin!(self.handshake(self.amp.pending))? {
+                Next::Send => twin!(self.send()),
+                Next::Restart => twin!(self.power_up(&mut NoPause)),
+            }
+        }
+
+        /// Sends the settings again, or starts the chip afresh if its status shows a reset.
+        ///
+        /// # Errors
+        ///
+        /// As for [`flush`](Self::flush), and after a reset as for [`power_up`](Self::power_up).
+        pub fn refresh(
+            &mut self,
+            delay: &mut impl DelayNs,
+        ) -> Result<(), SequenceError<I2C::Error>> {
+            self.require_running()?;
+            match twin!(self.handshake(self.amp.pending)) {
+                Err(SequenceError::Reset) | Ok(Next::Restart) => {
+                    return twin!(self.power_up(delay));
+                }
+                outcome => _ = outcome?,
+            }
+            self.amp.invalidate();
+            twin!(self.send())
+        }
+
+        /// Sends changes and then refreshes, as [`Driver::refresh_within`](crate::Driver::refresh_within)
+        /// does. A read of the status, where the chip needs one, takes the first part of the window.
+        ///
+        /// # Errors
+        ///
+        /// As for [`flush`](Self::flush), or the window does not suit.
+        pub fn refresh_within(
+            &mut self,
+            window: Window,
+        ) -> Result<Progress, SequenceError<I2C::Error>> {
+            self.require_running()?;
+            if twin!(self.handshake(self.amp.pending))? == Next::Restart {
+                return twin!(self.power_up(&mut NoPause)).map(|()| Progress::Done);
+            }
+            let (rest, spent) = Self::after_handshake(window);
+            let outcome = twin!(self.amp.refresh_within(rest, &mut self.refresh));
+            outcome.map_err(|error| self.window_error(error, window, spent))
+        }
+
+        /// Reads the chip's status. Write-only chips lack this.
+        ///
+        /// # Errors
+        ///
+        /// The bus's error. After that, or a status that shows a reset, the chip is not running.
+        pub fn read_status(&mut self) -> Result<S::Status, SequenceError<I2C::Error>>
+        where
+            S: Readable,
+        {
+            twin!(self.read()).map(|status| S::__status(&status))
+        }
+
+        /// Reads the status of any chip by field name. A write-only chip has no fields, and is not read.
+        ///
+        /// # Errors
+        ///
+        /// As for [`read_status`](Self::read_status).
+        pub fn read_status_values(
+            &mut self,
+        ) -> Result<impl Iterator<Item = Value> + use<S, I2C>, SequenceError<I2C::Error>> {
+            let status =
+                if S::STATUS.is_empty() { StatusBytes::default() } else { twin!(self.read())? };
+            Ok(S::STATUS.iter().map(move |field| field.read(&status)))
+        }
+
+        fn send(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+            let is_read_back = self.echo_is_pending();
+            twin!(self.amp.flush()).map_err(|error| self.fault(SequenceError::Bus(error)))?;
+            if is_read_back { twin!(self.handshake(0)).map(drop) } else { Ok(()) }
+        }
+
+        fn read(&mut self) -> Result<StatusBytes, SequenceError<I2C::Error>> {
+            let state = self.reading();
+            let status = twin!(self.amp.read()).map_err(SequenceError::Bus)?;
+            self.saw(&status, state);
+            Ok(status)
+        }
+
+        fn handshake(&mut self, unsent: Registers) -> Result<Next, SequenceError<I2C::Error>> {
+            if S::SEQUENCE.handshake.is_none() {
+                return Ok(Next::Send);
+            }
+            let status = twin!(self.read())?;
+            let outcome = self.judge(&status, unsent);
+            if let Err(SequenceError::ReadBack { .. }) = outcome {
+                twin!(self.power_down())?;
+            }
+            outcome
+        }
+
+        fn await_ready(
+            &mut self,
+            delay: &mut impl DelayNs,
+        ) -> Result<(), SequenceError<I2C::Error>> {
+            for _ in 0..READY_PAUSES {
+                match twin!(self.handshake(Registers::MAX)) {
+                    Err(SequenceError::Reset) => hal!(delay.delay_ms(READY_PAUSE_MILLIS)),
+                    outcome => return outcome.map(drop),
+                }
+            }
+            Err(SequenceError::StillInReset { millis: READY_PAUSES * READY_PAUSE_MILLIS })
+        }
+    }
+);
+
+/// A reset must clear within this many pauses of this length.
+const READY_PAUSES: u32 = 20;
+const READY_PAUSE_MILLIS: u32 = 10;
+
+/// What a status that is in order calls for.
+#[derive(PartialEq, Eq)]
+enum Next {
+    Send,
+    /// The field that it reads back is about to change.
+    Restart,
+}
+
+/// For a restart of a chip whose status has just shown it ready.
+struct NoPause;
+
+impl embedded_hal::delay::DelayNs for NoPause {
+    fn delay_ns(&mut self, _: u32) {}
+}
+
+#[cfg(feature = "async")]
+impl embedded_hal_async::delay::DelayNs for NoPause {
+    async fn delay_ns(&mut self, _: u32) {}
+}
+
+impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
+    /// Whether the start must first read the factory calibration.
+    fn needs_factory<E>(&self) -> Result<bool, SequenceError<E>> {
+        let is_unread = S::SEQUENCE.eeprom.is_some() && self.factory.is_none();
+        let is_partly_chosen = !matches!(self.chosen, 0 | Registers::MAX);
+        if is_unread && is_partly_chosen {
+            Err(SequenceError::FactoryNotRead)
+        } else {
+            Ok(is_unread)
+        }
+    }
+
+    /// The steps that start the chip. It counts as off until [`started`](Self::started).
+    fn starting(&mut self) -> &'static [Step] {
+        match (replace(&mut self.state, State::Off), S::SEQUENCE.wake) {
+            (State::Asleep, Some(wake)) => wake,
+            _ => S::SEQUENCE.up,
+        }
+    }
+
+    fn started(&mut self) {
+        (self.state, self.amp.pending) = (State::Running, 0);
+    }
+
+    /// The state to go to once the chip is down. It counts as off until then.
+    fn stopping<E>(&mut self) -> Result<State, SequenceError<E>> {
+        if S::DARK.is_empty() {
+            return Err(SequenceError::CannotDarken);
+        }
+        Ok(if replace(&mut self.state, State::Off) == State::Off {
+            State::Off
+        } else {
+            State::Asleep
+        })
+    }
+
+    fn require_running<E>(&self) -> Result<(), SequenceError<E>> {
+        if self.is_running() { Ok(()) } else { Err(SequenceError::NotStarted) }
+    }
+
+    fn fault<E>(&mut self, error: SequenceError<E>) -> SequenceError<E> {
+        self.state = State::Off;
+        error
+    }
+
+    /// The state to go back to after a read of the status. The chip counts as off until then, as a
+    /// read that is cut short may clear a reset unseen.
+    fn reading(&mut self) -> State {
+        replace(&mut self.state, State::Off)
+    }
+
+    fn saw(&mut self, status: &StatusBytes, before: State) {
+        if S::SEQUENCE.handshake.is_none_or(|handshake| handshake.reset.code(status) == 0) {
+            self.state = before;
+        }
+    }
+
+    /// What to do with a chip that has this status and should hold the settings, `unsent` aside.
+    fn judge<E>(
+        &mut self,
+        status: &StatusBytes,
+        unsent: Registers,
+    ) -> Result<Next, SequenceError<E>> {
+        let Some(Handshake { reset, other_part, echo: (echo, field) }) = S::SEQUENCE.handshake
+        else {
+            return Ok(Next::Send);
+        };
+        let fault = if reset.code(status) != 0 {
+            SequenceError::Reset
+        } else if other_part.0.code(status) != 0 {
+            SequenceError::OtherPart { name: other_part.1 }
+        } else if echo.code(status) == field.code(self.settings().as_bytes()) {
+            return Ok(Next::Send);
+        } else if unsent & only(field.register()) != 0 {
+            return Ok(Next::Restart);
+        } else {
+            SequenceError::ReadBack { field: field.name() }
+        };
+        Err(self.fault(fault))
+    }
+
+    /// Whether a change is pending that the status reads back.
+    fn echo_is_pending(&self) -> bool {
+        let handshake = S::SEQUENCE.handshake;
+        handshake.is_some_and(|handshake| self.amp.pending & only(handshake.echo.1.register()) != 0)
+    }
+
+    /// What the handshake leaves of `window`, and the time that it takes.
+    fn after_handshake(window: Window) -> (Window, u32) {
+        if S::SEQUENCE.handshake.is_some() { window.after_read(S::STATUS_LEN) } else { (window, 0) }
+    }
+
+    /// An error from the part of `window` that came after `spent` µs.
+    fn window_error<E>(
+        &mut self,
+        error: WindowError<E>,
+        window: Window,
+        spent: u32,
+    ) -> SequenceError<E> {
+        match error {
+            WindowError::Bus(error) => self.fault(SequenceError::Bus(error)),
+            WindowError::TooShort { needed_micros, .. } => {
+                SequenceError::Window(WindowError::TooShort {
+                    needed_micros: needed_micros.saturating_add(spent),
+                    available_micros: window.micros(),
+                })
+            }
+            error => SequenceError::Window(error),
+        }
+    }
+
+    /// Takes up the calibration in two reads of the EEPROM, which has no checksum.
+    fn adopt<E>(
+        &mut self,
+        eeprom: &Eeprom<S>,
+        [bytes, again]: &[[u8; EEPROM_LEN]; 2],
+    ) -> Result<Factory<S>, SequenceError<E>> {
+        if bytes != again {
+            return Err(SequenceError::EepromUnsteady);
+        }
+        if bytes.iter().all(|&byte| byte == bytes[0]) {
+            return Err(SequenceError::EepromBlank);
+        }
+        let Calibration { settings, min, max } = (eeprom.parse)(bytes)
+            .map_err(|offset| SequenceError::EepromLayout { offset: offset.into() })?;
+        let factory = Factory { settings, limits: Limits { min, max } };
+
+        self.factory = Some(factory);
+        let chosen = replace(&mut self.chosen, Registers::MAX);
+        self.stage(|s| {
+            *s = s.map(|n, users| if chosen & only(n) != 0 { users } else { settings.byte(n) });
+        });
+        Ok(factory)
+    }
 }
