@@ -102,7 +102,8 @@ pub mod __private {
 
     pub use crate::map::check::check;
     pub use crate::map::codec::{Byte, Fallback, Narrow, Switch};
-    pub use crate::map::field::{Bits, Type};
+    pub use crate::map::dark::DarkField;
+    pub use crate::map::field::{Bits, Place, Type};
     pub use crate::map::image::checked_image;
     pub use crate::map::table::{Row, default_image, image_len};
     #[cfg(feature = "serde")]

@@ -147,9 +147,10 @@ register_map! {
         const __SEQUENCE: Option<Sequence<Self>> = Some(Sequence {
             up: &[Step::AwaitReady, Step::SendAllDark, Step::Verify, Step::Light],
             handshake: Some(Handshake {
-                reset: named(Self::STATUS, "power_on_reset"),
-                other_part: (named(Self::STATUS, "is_tda8376a"), "TDA8376A"),
-                echo: (named(Self::STATUS, "crystals"), named(Self::FIELDS, "crystals")),
+                reset: named(Self::STATUS, "power_on_reset").place(),
+                other_part: (named(Self::STATUS, "is_tda8376a").place(), "TDA8376A"),
+                echo: (named(Self::STATUS, "crystals").place(), named(Self::FIELDS, "crystals").place()),
+                echo_name: "crystals",
             }),
             ..Sequence::PLAIN
         });

@@ -84,12 +84,12 @@ impl<S: RegisterMap> Limits<S> {
     /// `settings`, with each field that is past its limit moved to the nearer end.
     #[must_use]
     pub fn clamp(&self, mut settings: S) -> S {
-        // On raw bits, as this runs at every change. Only numbers ever have narrower bounds.
-        for field in if *self == Self::NONE { &[] } else { S::FIELDS } {
-            let (register, mask) = (field.register(), field.mask());
-            let [min, byte, max] = [&self.min, &settings, &self.max].map(|s| s.byte(register));
-            let held = (byte & mask).max(min & mask).min(max & mask);
-            settings.__store(register, byte & !mask | held);
+        for place in S::__NUMBERS {
+            let (register, mask) = (place.register(), place.mask);
+            let (min, max) = (self.min.byte(register) & mask, self.max.byte(register) & mask);
+            if let Some(byte) = settings.__as_bytes_mut().get_mut(register) {
+                *byte = *byte & !mask | (*byte & mask).max(min).min(max);
+            }
         }
         settings
     }

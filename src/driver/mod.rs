@@ -10,7 +10,8 @@ mod twins;
 pub(crate) mod window;
 
 use crate::map::RegisterMap;
-use crate::map::image::{Image, latched};
+use crate::map::image::Image;
+use crate::map::latch::latched;
 use crate::map::registers::{Registers, below};
 use crate::map::status::{Readable, StatusBytes};
 use limits::{Hold, Limits};

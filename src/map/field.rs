@@ -61,26 +61,70 @@ impl Field {
         self.bits.mask()
     }
 
+    pub(crate) const fn place(&self) -> Place {
+        Place { register: self.sub_address as u8, mask: self.mask() }
+    }
+
     /// The field's bits in `image`.
     pub(crate) fn code(&self, image: &[u8]) -> u8 {
-        self.bits.get(image.get(self.register()).copied().unwrap_or(0))
+        self.place().code(image)
     }
 
-    /// Sets them.
+    /// Sets the field's bits in `image`.
     pub(crate) fn put(&self, image: &mut [u8], code: u8) {
-        if let Some(byte) = image.get_mut(self.register()) {
-            *byte = self.bits.put(*byte, code);
-        }
+        self.place().put(image, code);
     }
 
+    /// The field of this name, in any letter case.
     pub(crate) const fn find(mut fields: &'static [Self], name: &str) -> Option<&'static Self> {
         while let [field, rest @ ..] = fields {
-            if field.name.eq_ignore_ascii_case(name) {
+            if eq_ignore_case(field.name, name) {
                 return Some(field);
             }
             fields = rest;
         }
         None
+    }
+}
+
+/// `str::eq_ignore_ascii_case`, which is not `const` in Rust 1.88.
+pub(crate) const fn eq_ignore_case(a: &str, b: &str) -> bool {
+    let (mut a, mut b) = (a.as_bytes(), b.as_bytes());
+    while let ([x, a_rest @ ..], [y, b_rest @ ..]) = (a, b)
+        && x.eq_ignore_ascii_case(y)
+    {
+        (a, b) = (a_rest, b_rest);
+    }
+    a.is_empty() && b.is_empty()
+}
+
+/// A field's register and bits. Code that holds this in place of a [`Field`] links no names.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    register: u8,
+    pub(crate) mask: u8,
+}
+
+impl Place {
+    /// Fills an array until a `const fn` has worked out its contents.
+    pub(super) const FIRST_BIT: Self = Self { register: 0, mask: 1 };
+
+    pub(crate) const fn register(self) -> usize {
+        self.register as usize
+    }
+
+    /// The field's bits in `image`, shifted down to bit 0.
+    pub(crate) fn code(self, image: &[u8]) -> u8 {
+        let byte = image.get(self.register()).copied().unwrap_or(0);
+        (byte & self.mask).wrapping_shr(self.mask.trailing_zeros())
+    }
+
+    /// Sets the field's bits in `image`.
+    pub(crate) const fn put(self, image: &mut [u8], code: u8) {
+        if self.register() < image.len() {
+            let byte = &mut image[self.register()];
+            *byte = *byte & !self.mask | code.wrapping_shl(self.mask.trailing_zeros()) & self.mask;
+        }
     }
 }
 
@@ -152,6 +196,16 @@ impl Choice {
     /// The number that stands for it.
     pub const fn number(&self) -> u16 {
         self.code as u16
+    }
+
+    const fn has_alias(&self, code: u8) -> bool {
+        let mut aliases = self.aliases;
+        while let [alias, rest @ ..] = aliases
+            && *alias != code
+        {
+            aliases = rest;
+        }
+        !aliases.is_empty()
     }
 
     const fn bits_used(&self) -> u8 {
@@ -241,12 +295,15 @@ impl Field {
     }
 
     /// From code to number or back: flips an active-low switch, and gives a choice its first code.
-    fn translate(&self, code: u8) -> u8 {
-        let mut choices = self.choices().iter();
-        match choices.find(|choice| choice.aliases.contains(&code)) {
-            Some(choice) => choice.code,
-            None => code ^ u8::from(self.ty.active_low),
+    pub(super) const fn translate(&self, code: u8) -> u8 {
+        let mut choices = self.choices();
+        while let [choice, rest @ ..] = choices {
+            if choice.has_alias(code) {
+                return choice.code;
+            }
+            choices = rest;
         }
+        code ^ self.ty.active_low as u8
     }
 }
 

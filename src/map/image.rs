@@ -1,10 +1,11 @@
 //! What can be done with any chip's register image.
 
 use super::RegisterMap;
+use super::dark::DarkField;
 use super::error::{FieldError, ImageError};
 use super::field::{Field, Value};
-use super::latch::Latch;
-use super::registers::{Registers, only};
+pub(crate) use super::latch::latched;
+use super::registers::Registers;
 use super::sequence::Sequence;
 
 /// What the rest of the crate knows about any chip's image.
@@ -45,18 +46,22 @@ pub(crate) trait Image: RegisterMap {
     }
 
     /// A copy with every `DARK` field dark.
-    fn darkened(mut self) -> Self {
-        // The table's check has made sure of the names and the numbers.
-        Self::DARK.iter().for_each(|&(name, number)| _ = self.set(name, number));
+    fn darkened(self) -> Self {
+        self.with_dark(Self::__DARK)
+    }
+
+    /// A copy with these fields dark.
+    fn with_dark(mut self, fields: &[DarkField]) -> Self {
+        fields.iter().for_each(|dark| dark.place.put(self.__as_bytes_mut(), dark.code));
         self
     }
 
     /// A copy with `other`'s bits wherever there is no field.
-    fn with_unnamed_of(self, other: &Self) -> Self {
-        self.map(|register, byte| {
-            let unnamed = Self::__LAYOUT.unnamed.get(register).copied().unwrap_or(0);
-            byte & !unnamed | other.byte(register) & unnamed
-        })
+    fn with_unnamed_of(mut self, other: &Self) -> Self {
+        let masks = const { Self::__LAYOUT.unnamed };
+        let registers = self.__as_bytes_mut().iter_mut().zip(other.as_bytes()).zip(masks);
+        registers.for_each(|((byte, other), unnamed)| *byte = *byte & !unnamed | other & unnamed);
+        self
     }
 
     /// A copy with each register passed through `change`.
@@ -70,30 +75,11 @@ pub(crate) trait Image: RegisterMap {
 
 impl<S: RegisterMap> Image for S {}
 
-/// The registers that are sure to be latched in a chip that holds `settings`, `unknown` aside.
-pub(crate) fn latched<S: RegisterMap>(settings: &S, unknown: Registers) -> Registers {
-    let Some(latch) = S::LATCH else { return 0 };
-    // Looked up at compile time, so that the field table stays out of flash.
-    let switch = const {
-        match S::LATCH {
-            Some(Latch { switch: Some(name), .. }) => match Field::find(S::FIELDS, name) {
-                Some(field) => Some((field.register(), field.bits, field.ty.active_low)),
-                None => None,
-            },
-            _ => None,
-        }
-    };
-    let is_on = switch.is_none_or(|(register, bits, active_low)| {
-        unknown & only(register) == 0 && bits.get(settings.byte(register)) != u8::from(active_low)
-    });
-    if is_on { latch.registers } else { 0 }
-}
-
 /// The body of every chip's `from_bytes`.
 pub const fn checked_image<S: RegisterMap, const N: usize>(
     bytes: &[u8],
 ) -> Result<[u8; N], ImageError> {
-    let Some(image) = bytes.as_array::<N>() else {
+    let Some((image, [])) = bytes.split_first_chunk::<N>() else {
         return Err(ImageError::Length { expected: N, found: bytes.len() });
     };
     let mut register = 0;

@@ -2,13 +2,16 @@
 
 use core::ops::RangeInclusive;
 
-use super::registers::{Registers, below};
+use super::RegisterMap;
+use super::check::named;
+use super::field::Place;
+use super::registers::{Registers, below, only};
 
 /// Registers whose new contents a chip holds back until its next vertical pulse (VP).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Latch {
-    pub(super) registers: Registers,
+    pub(crate) registers: Registers,
     pub(super) switch: Option<&'static str>,
 }
 
@@ -23,5 +26,33 @@ impl Latch {
     #[must_use]
     pub const fn while_on(self, field: &'static str) -> Self {
         Self { switch: Some(field), ..self }
+    }
+}
+
+/// The place of the field that switches a chip's latch, and its code for "off".
+pub(crate) fn latch_switch<S: RegisterMap>() -> Option<(Place, u8)> {
+    const {
+        match S::LATCH {
+            Some(Latch { switch: Some(name), .. }) => {
+                let field = named(S::FIELDS, name);
+                Some((field.place(), field.translate(0)))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The registers that are sure to be latched in a chip that holds `settings`, except that the
+/// contents of the `unknown` registers may differ.
+pub(crate) fn latched<S: RegisterMap>(settings: &S, unknown: Registers) -> Registers {
+    let is_on = latch_switch::<S>().is_none_or(|(switch, off)| {
+        unknown & only(switch.register()) == 0 && switch.code(settings.as_bytes()) != off
+    });
+    if let Some(latch) = S::LATCH
+        && is_on
+    {
+        latch.registers
+    } else {
+        0
     }
 }

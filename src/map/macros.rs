@@ -105,6 +105,13 @@ macro_rules! register_map {
                 $(let rows = $crate::__status_rows!($kind $type, rows);)*
                 rows
             };
+            const __NUMBERS: &'static [$crate::__private::Place] = &$crate::__private::Row::numbers::<
+                { $crate::__private::Row::count_numbers(Self::FIELDS) }
+            >(Self::FIELDS);
+            const __DARK: &'static [$crate::__private::DarkField] =
+                &$crate::__private::DarkField::resolve::<{ Self::DARK.len() }>(Self::FIELDS, Self::DARK);
+            const __BLANK: &'static [$crate::__private::DarkField] =
+                &$crate::__private::DarkField::switches_first::<{ Self::__BLANK_BY.len() }>(Self::FIELDS, Self::__BLANK_BY);
             const __BOUNDS: [Self; 2] = [Self(Self::__LAYOUT.filled(0)), Self(Self::__LAYOUT.filled(0xff))];
 
             #[inline]
@@ -117,10 +124,8 @@ macro_rules! register_map {
             }
 
             #[inline]
-            fn __store(&mut self, register: usize, byte: u8) {
-                if let Some(slot) = self.0.get_mut(register) {
-                    *slot = Self::__LAYOUT.keep(register, byte);
-                }
+            fn __as_bytes_mut(&mut self) -> &mut [u8] {
+                &mut self.0
             }
 
             #[inline(always)]
@@ -167,7 +172,7 @@ macro_rules! __settings {
             pub const fn from_bytes(
                 bytes: &[u8],
             ) -> ::core::result::Result<Self, $crate::ImageError> {
-                match $crate::__private::checked_image::<Self, _>(bytes) {
+                match $crate::__private::checked_image::<Self, { size_of::<$settings>() }>(bytes) {
                     Ok(image) => Ok(Self(image)),
                     Err(error) => Err(error),
                 }

@@ -3,6 +3,7 @@
 pub(crate) mod burst;
 pub(crate) mod check;
 pub(crate) mod codec;
+pub(crate) mod dark;
 pub(crate) mod error;
 pub(crate) mod field;
 pub(crate) mod image;
@@ -17,8 +18,10 @@ mod types;
 use core::fmt::Debug;
 
 use burst::{Burst, Pointer};
+use dark::DarkField;
 use error::{FieldError, ImageError, WriteError};
-use field::{Field, Value};
+use field::{Field, Place, Value};
+use image::Image;
 use latch::Latch;
 use sequence::Sequence;
 use table::{Layout, Row, Unnamed};
@@ -86,6 +89,18 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
     const __ROWS: &'static [Row];
     #[doc(hidden)]
     const __STATUS_ROWS: &'static [Row];
+    /// The places of the numeric fields.
+    #[doc(hidden)]
+    const __NUMBERS: &'static [Place];
+    /// `DARK`, with its names resolved.
+    #[doc(hidden)]
+    const __DARK: &'static [DarkField];
+    /// The part of `DARK` that `blank` uses.
+    #[doc(hidden)]
+    const __BLANK_BY: &'static [(&'static str, u16)] = Self::DARK;
+    /// `__BLANK_BY`, with its names resolved, in the order in which `blank` sends them.
+    #[doc(hidden)]
+    const __BLANK: &'static [DarkField];
     /// The images with every field's bits clear, and set.
     #[doc(hidden)]
     const __BOUNDS: [Self; 2];
@@ -102,9 +117,18 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
     /// The length is wrong, or a bit outside the fields is not as the table has it.
     fn from_bytes(bytes: &[u8]) -> Result<Self, ImageError>;
 
+    /// The register image. The caller must leave the bits that cannot change as they are.
+    #[doc(hidden)]
+    fn __as_bytes_mut(&mut self) -> &mut [u8];
+
     /// Writes the bits of `byte` that can change to one register, if the chip has it.
     #[doc(hidden)]
-    fn __store(&mut self, register: usize, byte: u8);
+    fn __store(&mut self, register: usize, byte: u8) {
+        let [least, most] = &Self::__BOUNDS;
+        if let Some(slot) = self.__as_bytes_mut().get_mut(register) {
+            *slot = byte & most.byte(register) | least.byte(register);
+        }
+    }
 
     /// The registers in which two images differ, a bit for each.
     ///

@@ -1,6 +1,6 @@
 //! How a chip is started and stopped, as data.
 
-use super::field::Field;
+use super::field::Place;
 use super::registers::Registers;
 
 /// How much of an EEPROM is read.
@@ -77,9 +77,11 @@ pub(crate) struct Calibration<S> {
 #[derive(Debug)]
 pub(crate) struct Handshake {
     /// Set by a power-on reset, and cleared by a read.
-    pub(crate) reset: &'static Field,
+    pub(crate) reset: Place,
     /// Set in a part with another map, and that part's name.
-    pub(crate) other_part: (&'static Field, &'static str),
+    pub(crate) other_part: (Place, &'static str),
     /// A field of the status, and the field of the settings that it reads back.
-    pub(crate) echo: (&'static Field, &'static Field),
+    pub(crate) echo: (Place, Place),
+    /// The name of that field, for errors.
+    pub(crate) echo_name: &'static str,
 }

@@ -2,7 +2,7 @@
 
 use core::ops::RangeInclusive;
 
-use super::field::{Bits, Field, Kind, Type};
+use super::field::{Bits, Field, Kind, Place, Type};
 use super::registers::{MAX_REGISTERS, Registers, only};
 
 /// Reaches the check that says so.
@@ -63,7 +63,30 @@ impl Row {
         fields
     }
 
-    /// The `N` of `rows` that are not.
+    /// How many of `fields` are numeric.
+    pub const fn count_numbers(mut fields: &[Field]) -> usize {
+        let mut count = 0;
+        while let [field, rest @ ..] = fields {
+            count += matches!(field.kind(), Kind::Number) as usize;
+            fields = rest;
+        }
+        count
+    }
+
+    /// The places of the `N` of `fields` that are numeric.
+    pub const fn numbers<const N: usize>(mut fields: &[Field]) -> [Place; N] {
+        let (mut places, mut n) = ([Place::FIRST_BIT; N], 0);
+        while let [field, rest @ ..] = fields {
+            if matches!(field.kind(), Kind::Number) {
+                places[n] = field.place();
+                n += 1;
+            }
+            fields = rest;
+        }
+        places
+    }
+
+    /// The `N` of `rows` that are not fields.
     pub const fn unnamed<const N: usize>(mut rows: &[Self]) -> [Unnamed; N] {
         let (mut unnamed, mut n) = ([Unnamed(BLANK); N], 0);
         while let [row, rest @ ..] = rows {
@@ -149,7 +172,8 @@ pub struct Layout {
 
 impl Layout {
     pub(super) const fn of(mut rows: &[Row]) -> Self {
-        let mut layout = Self { present: 0, free: [0; _], unnamed: [0; _], ones: [0; _] };
+        let none = [0; MAX_REGISTERS];
+        let mut layout = Self { present: 0, free: none, unnamed: none, ones: none };
         while let [row @ Row { field, is_fixed }, rest @ ..] = rows {
             // A register beyond all is left for the table's check to name.
             let register = field.register() % MAX_REGISTERS;

@@ -413,7 +413,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
 
     /// The state to go to once the chip is down. It counts as off until then.
     fn stopping<E>(&mut self) -> Result<State, SequenceError<E>> {
-        if S::DARK.is_empty() {
+        if S::__DARK.is_empty() {
             return Err(SequenceError::CannotDarken);
         }
         Ok(if replace(&mut self.state, State::Off) == State::Off {
@@ -450,7 +450,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         status: &StatusBytes,
         unsent: Registers,
     ) -> Result<Next, SequenceError<E>> {
-        let Some(Handshake { reset, other_part, echo: (echo, field) }) = S::SEQUENCE.handshake
+        let Some(Handshake { reset, other_part, echo: (echo, field), echo_name }) =
+            S::SEQUENCE.handshake
         else {
             return Ok(Next::Send);
         };
@@ -463,7 +464,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         } else if unsent & only(field.register()) != 0 {
             return Ok(Next::Restart);
         } else {
-            SequenceError::ReadBack { field: field.name() }
+            SequenceError::ReadBack { field: echo_name }
         };
         Err(self.fault(fault))
     }

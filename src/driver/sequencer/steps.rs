@@ -2,6 +2,7 @@
 
 use crate::driver::plan::{Frame, Plan};
 use crate::map::RegisterMap;
+use crate::map::dark::DarkField;
 use crate::map::image::Image;
 use crate::map::registers::Registers;
 use crate::map::sequence::Step;
@@ -25,12 +26,12 @@ pub(super) fn writes<S: RegisterMap>(
         if is_whole { Some(core::mem::take(&mut frame)) } else { None }
     });
 
-    let singles = (0..S::DARK.len().max(1)).filter_map(move |n| match step {
+    let singles = (0..S::__DARK.len().max(1)).filter_map(move |n| match step {
         Step::Write(sub_address, byte) if n == 0 => Some([sub_address, byte]),
-        Step::Darken => single(&dark, S::DARK.get(n)?.0),
+        Step::Darken => Some(single(&dark, S::__DARK.get(n)?)),
         Step::Light => {
-            let (name, _) = S::DARK.iter().nth_back(n)?;
-            single(&settings, name).filter(|&write| Some(write) != single(&dark, name))
+            let field = S::__DARK.iter().nth_back(n)?;
+            Some(single(&settings, field)).filter(|&write| write != single(&dark, field))
         }
         _ => None,
     });
@@ -38,7 +39,7 @@ pub(super) fn writes<S: RegisterMap>(
 }
 
 /// The write of the register that holds a field.
-fn single<S: RegisterMap>(image: &S, name: &str) -> Option<[u8; 2]> {
-    let register = S::field(name).ok()?.register();
-    Some([register as u8, image.byte(register)])
+fn single<S: RegisterMap>(image: &S, field: &DarkField) -> [u8; 2] {
+    let register = field.place.register();
+    [register as u8, image.byte(register)]
 }
