@@ -81,6 +81,7 @@ macro_rules! register_map {
     ) => {
         $(#[$meta])*
         #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+        #[must_use = "`with_x` returns a changed copy: to change settings in place, call `set_x`"]
         $vis struct $settings([u8; $crate::__private::image_len(&[$($sub),+])]);
 
         impl $crate::RegisterMap for $settings {
@@ -252,7 +253,6 @@ macro_rules! __accessors {
 
             #[doc = concat!("A copy with another [`", stringify!($field), "`](Self::", stringify!($field), ").")]
             #[inline]
-            #[must_use]
             #[allow(dead_code)]
             pub const fn [<with_ $field>](mut self, value: $ty) -> Self {
                 self.[<set_ $field>](value);

@@ -50,7 +50,6 @@ impl Settings {
     }
 
     /// A copy with another [`cutoff`](Self::cutoff).
-    #[must_use]
     pub const fn with_cutoff(self, channel: Channel, level: Cutoff) -> Self {
         let range = match level.0 / STEPS_PER_RANGE {
             range @ ..TOP_RANGE => range,
