@@ -72,7 +72,7 @@ pub use arbitrary_int::{TryNewError, traits::Integer, u1, u2, u3, u4, u5, u6, u7
 pub use chips::*;
 pub use driver::Driver;
 pub use driver::factory::Factory;
-pub use driver::limits::Limits;
+pub use driver::limits::{Limits, MaybeLimits};
 pub use driver::refresh::Refresh;
 pub use driver::sequencer::Sequencer;
 pub use driver::sequencer::error::SequenceError;
@@ -100,6 +100,7 @@ pub mod __private {
     pub use defmt;
     pub use pastey::paste;
 
+    pub use crate::driver::limits::bounds;
     pub use crate::map::check::check;
     pub use crate::map::codec::{Byte, Fallback, Narrow, Switch};
     pub use crate::map::dark::DarkField;

@@ -3,7 +3,11 @@
 mod common;
 
 use common::*;
-use crt_preamp::{An5394, Driver, Kind, Limits, M61311, RegisterMap, an5394, m61311, sim, u4};
+use crt_preamp::picture::Brightness;
+use crt_preamp::{
+    An5394, Driver, ImacG3, Kind, Limits, M61311, MaybeLimits, RegisterMap, an5394, imac_g3,
+    limits, m61311, sim, u4,
+};
 
 for_each_chip!(clamping_moves_just_the_fields_that_are_past);
 
@@ -77,4 +81,49 @@ fn the_console_does_not_save_what_it_would_not_load() {
     settings.set_contrast(255);
     let refusal = console.run("save", &mut settings).unwrap_err();
     assert!(refusal.to_string().starts_with("past the limit: contrast"));
+}
+
+#[test]
+fn the_macro_makes_the_limits_that_set_makes() {
+    const MOST: u16 = 9;
+    let mut expected = limited::<m61311::Settings>("contrast", 60, 200);
+    expected.set("sharpness", 1..=9).unwrap();
+    assert_eq!(
+        limits! { for m61311::Settings; contrast = 60..=200; sharpness = 1..=MOST },
+        expected
+    );
+    // The field shares its register with a bit that is always 1.
+    assert_eq!(limits! { for imac_g3::Settings; height = 5..=6; }, limited("height", 5, 6));
+    assert_eq!(limits! { for an5394::Settings; }, Limits::default());
+}
+
+#[test]
+fn a_wrong_name_at_run_time_gets_no_advice_about_the_console() {
+    let refusal = Limits::<m61311::Settings>::default().set("contrst", 0..=1).unwrap_err();
+    assert_eq!(refusal.to_string(), "the chip has no such field");
+}
+
+#[test]
+fn one_function_takes_a_driver_with_limits_or_without() {
+    fn at_most<L: MaybeLimits<m61311::Settings>>(mut amp: M61311<(), L>) -> u8 {
+        let contrast = amp.limits().span(u16::MAX, m61311::Settings::contrast);
+        amp.stage(|s| s.set_contrast(contrast));
+        amp.settings().contrast()
+    }
+    assert_eq!(at_most(M61311::new(())), 255);
+    assert_eq!(at_most(M61311::new(()).with_limits(limited("contrast", 60, 200))), 200);
+}
+
+#[test]
+fn a_knob_spans_what_the_user_and_the_factory_both_allow() {
+    let mut imac = ImacG3::new(sim::Chip::<imac_g3::Settings>::new());
+    imac.set_limits(limits! { for imac_g3::Settings; brightness = 2..=50 });
+    // The simulator's EEPROM allows 0 to 10.
+    imac.read_factory().unwrap();
+    let travel = [0, 0x2000, 0x4000, 0x8000, 0xE000, 0xFFFF].map(|knob| {
+        let level = imac.limits().span(knob, imac_g3::Settings::brightness_level);
+        imac.stage(|s| s.set_brightness_level(level));
+        imac.settings().brightness()
+    });
+    assert_eq!(travel, [2, 3, 4, 6, 9, 10]);
 }

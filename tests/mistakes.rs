@@ -68,6 +68,36 @@ fn a_senseless_rule_fails_the_build() {
 }
 
 #[test]
+fn a_senseless_limit_fails_the_build() {
+    let mistakes = [
+        ("contrst = 0..=200", "the table has no field `contrst`"),
+        ("sharpness = 0..=16", "the limit on `sharpness` is beyond the field's range"),
+        ("dac1 = 2..=1", "the limit on `dac1` is empty"),
+        ("video_detector = 0..=0", "`video_detector` cannot have a limit"),
+        ("dac2 = 0..=9; dac2 = 0..=99", "`dac2` has two limits"),
+    ];
+    let mut source = String::from("use crt_preamp::{*, m61311::Settings};");
+    for (n, (limit, _)) in mistakes.iter().enumerate() {
+        source +=
+            &format!("pub const L{n}: Limits<Settings> = limits! {{ for Settings; {limit} }};");
+    }
+    let errors = errors_of("limits", "check", &source);
+    for (_, message) in mistakes {
+        assert!(errors.contains(message), "no {message:?} in:\n{errors}");
+    }
+}
+
+#[test]
+fn a_builder_whose_result_is_dropped_in_stage_warns() {
+    let source = "use crt_preamp::*;
+        pub fn a(amp: &mut M61311<()>) { amp.stage(|s| s.with_contrast(3)); }
+        pub fn b(amp: &mut ImacG3<()>) { amp.stage(|s| s.with_contrast(3)); }
+        pub fn c(amp: &mut M61311<()>) { amp.stage(|s| *s = s.with_contrast(3)); }";
+    let warnings = errors_of("unused", "check", source);
+    assert_eq!(warnings.matches("Settings` that must be used").count(), 2, "{warnings}");
+}
+
+#[test]
 fn a_plain_driver_cannot_skip_a_start_up() {
     let source = "use crt_preamp::*;
         #[inline(never)] pub fn a() -> Driver<imac_g3::Settings, ()> { Driver::new(()) }

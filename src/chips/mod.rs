@@ -11,13 +11,22 @@ pub mod typical;
 use crate::driver::Driver;
 use crate::driver::sequencer::Sequencer;
 
+/// Declares one driver alias. A `Sequencer` always has room for limits, so its type has no `L`.
+macro_rules! alias {
+    (Driver $alias:ident $chip:ident) => {
+        #[doc = concat!("The driver for the [", stringify!($alias), "](crate::", stringify!($chip), ").")]
+        pub type $alias<I2C, L = ()> = Driver<$chip::Settings, I2C, L>;
+    };
+    (Sequencer $alias:ident $chip:ident) => {
+        #[doc = concat!("The driver for the [", stringify!($alias), "](crate::", stringify!($chip), ").")]
+        pub type $alias<I2C> = Sequencer<$chip::Settings, I2C>;
+    };
+}
+
 /// Declares each chip's driver aliases, and passes the list on.
 macro_rules! chips {
     ($($chip:ident: $driver:ident as $($alias:ident)+ $(, $typical:ident)?;)+) => {
-        $($(
-            #[doc = concat!("The driver for the [", stringify!($alias), "](crate::", stringify!($chip), ").")]
-            pub type $alias<I2C> = $driver<$chip::Settings, I2C>;
-        )+)+
+        $($(alias!($driver $alias $chip);)+)+
 
         /// Each chip's typical outputs, under the chip's name.
         pub(crate) mod curves {

@@ -3,31 +3,32 @@
 use core::ops::RangeInclusive;
 
 use crate::map::RegisterMap;
+use crate::map::check::{fail, named};
+use crate::map::error::ImageError;
 use crate::map::field::{Field, Kind};
 use crate::map::image::Image;
+use crate::picture::code::{Code, rescale};
 use crate::text::refusal::{self, Cause, Refusal};
 
-/// The range that each numeric field is held to. The default limits nothing.
+/// The range that each numeric field is clamped to. The default limits nothing.
 ///
-/// On some sets, too much brightness trips the protection circuit. Give the limits to the driver,
-/// and it holds every change to them:
+/// On some sets, too much brightness trips the protection circuit. Write the limits with
+/// [`limits!`](crate::limits) and give them to the driver, which then clamps every change:
 ///
 /// ```
-/// use crt_preamp::{Limits, M61311};
+/// use crt_preamp::{Limits, M61311, limits, m61311::Settings};
 ///
-/// let mut limits = Limits::default();
-/// limits.set("contrast", 0..=200)?;
+/// const LIMITS: Limits<Settings> = limits! { for Settings; contrast = 0..=200; };
 ///
 /// # let i2c = ();
-/// let mut amp = M61311::new(i2c).with_limits(limits);
+/// let mut amp: M61311<_, Limits<_>> = M61311::new(i2c).with_limits(LIMITS);
 /// amp.stage(|s| s.set_contrast(255));
 /// assert_eq!(amp.settings().contrast(), 200);
-/// # Ok::<(), crt_preamp::Refusal>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Limits<S> {
-    /// Two register images have just the room for every field's two bounds.
+    /// Register images with every field at its lowest allowed value, and at its highest.
     pub(crate) min: S,
     pub(crate) max: S,
 }
@@ -41,13 +42,15 @@ impl<S: RegisterMap> Default for Limits<S> {
 impl<S: RegisterMap> Limits<S> {
     pub(crate) const NONE: Self = Self { min: S::__BOUNDS[0], max: S::__BOUNDS[1] };
 
-    /// Limits a field, or lifts its limit if `range` is the field's own.
+    /// Limits a field at run time, or lifts its limit if `range` is the field's whole range. This
+    /// links the chip's field names, which [`limits!`](crate::limits) does not.
     ///
     /// # Errors
     ///
     /// There is no such numeric field, or the range is empty or does not fit it. Nothing changes.
     pub fn set(&mut self, name: &str, range: RangeInclusive<u16>) -> Result<(), Refusal> {
-        let field = refusal::numeric_field::<S>(name)?;
+        // Looked up here first, as the console's refusal of an unknown name gives console advice.
+        let field = refusal::numeric_field::<S>(S::field(name)?.name())?;
         if range.is_empty() {
             return Err(Cause::EmptyLimit(field).into());
         }
@@ -94,6 +97,35 @@ impl<S: RegisterMap> Limits<S> {
         settings
     }
 
+    /// Spreads a knob's whole travel, 0 to `u16::MAX`, over the range that a field is allowed.
+    ///
+    /// `get` is the field's getter, or that of a [picture control](crate::picture). A driver's
+    /// [`limits`](crate::Sequencer::limits) include those of the factory calibration.
+    ///
+    /// ```
+    /// use crt_preamp::{Limits, imac_g3::Settings, limits, picture::Brightness};
+    ///
+    /// const LIMITS: Limits<Settings> = limits! { for Settings; brightness = 2..=10; };
+    /// assert_eq!(LIMITS.span(0x8000, Settings::brightness), 6);
+    ///
+    /// let mut settings = Settings::DEFAULT;
+    /// settings.set_brightness_level(LIMITS.span(u16::MAX, Settings::brightness_level));
+    /// assert_eq!(settings.brightness(), 10);
+    /// ```
+    pub fn span<T: Code>(&self, knob: u16, get: impl Fn(&S) -> T) -> T {
+        let (min, max) = (get(&self.min).number(), get(&self.max).number());
+        T::from_number(min + rescale(knob, u16::MAX, max.saturating_sub(min)))
+    }
+
+    /// For [`limits!`](crate::limits), whose two images are sound.
+    #[doc(hidden)]
+    pub const fn __new(min: Result<S, ImageError>, max: Result<S, ImageError>) -> Self {
+        match (min, max) {
+            (Ok(min), Ok(max)) => Self { min, max },
+            _ => Self::NONE,
+        }
+    }
+
     /// Keeps what both allow. The caller knows of settings that pass both, so no range is empty.
     #[cfg(feature = "console")]
     pub(crate) fn narrow_to(&mut self, other: &Self) {
@@ -107,18 +139,92 @@ impl<S: RegisterMap> Limits<S> {
     }
 }
 
-/// What a driver holds its settings to: `()` for nothing, or [`Limits`].
-pub trait Hold<S> {
-    fn hold(&self, settings: &mut S);
+/// Builds [`Limits`] at compile time.
+///
+/// ```
+/// use crt_preamp::{Limits, limits, m52743b};
+///
+/// const LIMITS: Limits<m52743b::Settings> = limits! {
+///     for m52743b::Settings;
+///     contrast = 0..=200;
+///     dac4 = 0..=100;
+/// };
+/// ```
+///
+/// A mistake fails the build, with the field and the cause:
+///
+/// ```compile_fail,E0080
+/// # use crt_preamp::{Limits, limits, m52743b::Settings};
+/// // the limit on `osd_level` is beyond the field's range
+/// const LIMITS: Limits<Settings> = limits! { for Settings; osd_level = 0..=16; };
+/// ```
+#[macro_export]
+macro_rules! limits {
+    (for $settings:ty; $($field:ident = $range:expr);* $(;)?) => {
+        const {
+            let [min, max] = $crate::__private::bounds::<$settings, { size_of::<$settings>() }>(
+                &[$((stringify!($field), $range)),*],
+            );
+            $crate::Limits::__new(<$settings>::from_bytes(&min), <$settings>::from_bytes(&max))
+        }
+    };
 }
 
-impl<S> Hold<S> for () {
-    #[inline(always)]
-    fn hold(&self, _: &mut S) {}
+/// The two register images of [`Limits`] with these ranges. It runs only at compile time.
+pub const fn bounds<S: RegisterMap, const N: usize>(
+    mut limits: &[(&str, RangeInclusive<u16>)],
+) -> [[u8; N]; 2] {
+    let [mut min, mut max] = [S::__LAYOUT.filled::<N>(0), S::__LAYOUT.filled::<N>(0xff)];
+    let mut limited_bits = [0; N];
+    while let [(name, range), rest @ ..] = limits {
+        let field = named(S::FIELDS, name);
+        if !matches!(field.kind(), Kind::Number) {
+            fail(&["`", name, "` cannot have a limit, as it is not a numeric field"]);
+        } else if *range.start() > *range.end() {
+            fail(&["the limit on `", name, "` is empty: put the lower end first"]);
+        } else if *range.end() > *field.range().end() {
+            fail(&["the limit on `", name, "` is beyond the field's range"]);
+        } else if limited_bits[field.register()] & field.mask() != 0 {
+            fail(&["`", name, "` has two limits"]);
+        }
+        limited_bits[field.register()] |= field.mask();
+        field.place().put(&mut min, *range.start() as u8);
+        field.place().put(&mut max, *range.end() as u8);
+        limits = rest;
+    }
+    [min, max]
 }
 
-impl<S: RegisterMap> Hold<S> for Limits<S> {
-    fn hold(&self, settings: &mut S) {
-        *settings = self.clamp(*settings);
+/// A [`Driver`](crate::Driver)'s last type parameter: [`Limits`], or `()` for none. It is sealed.
+///
+/// Use it as a bound to take either kind of driver:
+///
+/// ```
+/// use crt_preamp::{M52743B, MaybeLimits, m52743b::Settings};
+///
+/// fn on_knob<I, L: MaybeLimits<Settings>>(amp: &mut M52743B<I, L>, knob: u8) {
+///     amp.stage(|s| s.set_contrast(knob));
+/// }
+/// ```
+pub trait MaybeLimits<S>: Sealed<S> {}
+
+impl<S> MaybeLimits<S> for () {}
+impl<S: RegisterMap> MaybeLimits<S> for Limits<S> {}
+
+/// No path outside this crate names it.
+pub trait Sealed<S> {
+    #[doc(hidden)]
+    fn __limits(&self) -> Option<&Limits<S>>;
+}
+
+impl<S> Sealed<S> for () {
+    fn __limits(&self) -> Option<&Limits<S>> {
+        None
+    }
+}
+
+impl<S> Sealed<S> for Limits<S> {
+    fn __limits(&self) -> Option<&Self> {
+        Some(self)
     }
 }

@@ -14,7 +14,7 @@ use crate::map::image::Image;
 use crate::map::latch::latched;
 use crate::map::registers::{Registers, below};
 use crate::map::status::{Readable, StatusBytes};
-use limits::{Hold, Limits};
+use limits::{Limits, MaybeLimits};
 use plan::{Frame, Plan};
 use refresh::Refresh;
 use stream::StreamError;
@@ -94,10 +94,15 @@ impl<S: RegisterMap, I2C> Driver<S, I2C, Limits<S>> {
     }
 }
 
-impl<S: RegisterMap, I2C, L: Hold<S>> Driver<S, I2C, L> {
+impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
     /// What the chip holds once nothing is pending.
     pub const fn settings(&self) -> &S {
         &self.settings
+    }
+
+    /// The limits in force, for [`Limits::span`].
+    pub fn limits(&self) -> Limits<S> {
+        self.limits.__limits().copied().unwrap_or(Limits::NONE)
     }
 
     /// Whether any register has yet to reach the chip.
@@ -132,8 +137,12 @@ impl<S: RegisterMap, I2C, L: Hold<S>> Driver<S, I2C, L> {
         // By way of a copy, so that a `change` that panics leaves no unmarked change behind.
         let mut next = self.settings;
         let result = change(&mut next);
-        self.limits.hold(&mut next);
+        let next = self.clamped(next);
         (result, core::mem::replace(&mut self.settings, next).__differences(&next))
+    }
+
+    fn clamped(&self, settings: S) -> S {
+        self.limits.__limits().map_or(settings, |limits| limits.clamp(settings))
     }
 
     pub(super) fn progress(&self) -> Progress {
@@ -147,7 +156,7 @@ impl<S: RegisterMap, I2C, L: Hold<S>> Driver<S, I2C, L> {
 }
 
 twins!(
-    impl<S: RegisterMap, I2C: I2c, L: Hold<S>> Driver<S, I2C, L> {
+    impl<S: RegisterMap, I2C: I2c, L: MaybeLimits<S>> Driver<S, I2C, L> {
         /// Sends every register.
         ///
         /// # Errors

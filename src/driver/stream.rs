@@ -4,7 +4,7 @@ use core::error::Error;
 use core::fmt::{self, Debug, Display, Formatter};
 
 use super::Driver;
-use super::limits::Hold;
+use super::limits::MaybeLimits;
 use crate::map::RegisterMap;
 use crate::map::image::Image;
 use crate::map::registers::Registers;
@@ -14,7 +14,7 @@ const MAX_VALUES: usize = 256;
 
 type Frame = heapless::Vec<u8, { 1 + MAX_VALUES }>;
 
-impl<S: RegisterMap, I2C, L: Hold<S>> Driver<S, I2C, L> {
+impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
     /// Stages the last value, and returns the write and its register, unless there are no values.
     pub(super) fn stage_stream<T: Copy, E>(
         &mut self,
@@ -40,11 +40,7 @@ impl<S: RegisterMap, I2C, L: Hold<S>> Driver<S, I2C, L> {
         }
 
         let register = touched.trailing_zeros() as usize;
-        let held = |value: T| {
-            let mut settings = with(self.settings, value);
-            self.limits.hold(&mut settings);
-            settings
-        };
+        let held = |value: T| self.clamped(with(self.settings, value));
         let data = values.iter().map(|&value| held(value).byte(register));
         let mut frame = Frame::new();
         for byte in [register as u8 | flag].into_iter().chain(data) {

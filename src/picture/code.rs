@@ -37,6 +37,19 @@ impl Code for u8 {
     }
 }
 
+/// A picture control's level.
+impl Code for u16 {
+    const HIGHEST: u16 = u16::MAX;
+
+    fn number(self) -> u16 {
+        self
+    }
+
+    fn from_number(number: u16) -> Self {
+        number
+    }
+}
+
 impl<const BITS: usize> Code for UInt<u8, BITS> {
     const HIGHEST: u16 = Self::MASK as u16;
 

@@ -20,7 +20,7 @@
 //! ```
 
 pub(crate) mod channel;
-mod code;
+pub(crate) mod code;
 pub(crate) mod curve;
 
 use channel::Channel;

@@ -113,6 +113,13 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         &self.amp.settings
     }
 
+    /// The limits in force, for [`Limits::span`]: yours, narrowed to the factory's once those have
+    /// been read.
+    pub fn limits(&self) -> Limits<S> {
+        let factory = self.factory.as_ref().map_or(Limits::NONE, Factory::limits);
+        Limits { min: factory.clamp(self.limits.min), max: factory.clamp(self.limits.max) }
+    }
+
     /// Whether the chip has been started, and has not since been put down or had a fault.
     pub const fn is_running(&self) -> bool {
         matches!(self.state, State::Running)
