@@ -2,8 +2,8 @@
 //!
 //! It is exported so that this project's firmware and tool read their own commands in the same way.
 
-/// Opening and closing quotes: straight ones, and a word processor's.
-const QUOTES: [(char, char); 3] = [('"', '"'), ('\'', '\''), ('“', '”')];
+/// Opening and closing quotes. A word processor may have curled both of a pair, or one.
+const QUOTES: [(char, char); 5] = [('"', '"'), ('\'', '\''), ('“', '”'), ('"', '”'), ('“', '"')];
 
 /// Splits a line at its first `#`. Neither part has white space at its ends, or a byte-order mark.
 pub fn split_comment(line: &str) -> (&str, Option<&str>) {

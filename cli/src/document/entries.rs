@@ -114,23 +114,28 @@ fn read_line(line: usize, text: &str) -> Option<Entry> {
 
 /// Undoes what a spreadsheet does to a line: it adds empty cells, and puts a cell that has commas
 /// or quotes in quotes, doubling those inside.
-fn unwrap_cell(mut code: &str) -> String {
+fn unwrap_cell(code: &str) -> String {
+    let mut code = code.to_owned();
+    // The file may have been through a spreadsheet more than once.
     loop {
-        code = code.trim_matches(|c: char| c.is_whitespace() || c == ',' || c == ';');
-        match code.strip_prefix('"').filter(|rest| !is_rest_of_quoted_key(rest)) {
-            // The closing quote went with the comment.
-            Some(rest) if rest.matches('"').count() % 2 == 0 => code = rest,
-            Some(rest) => code = rest.strip_suffix('"').unwrap_or(rest),
-            None => return code.replace("\"\"", "\""),
-        }
-        // What is left starts with a doubled quote only if the cell's own text starts with one.
-        if code.starts_with("\"\"") {
-            return code.replace("\"\"", "\"");
+        let cell = code.trim_matches(|c: char| c.is_whitespace() || c == ',' || c == ';');
+        match unquote_cell(cell) {
+            Some(inside) => code = inside,
+            None => return cell.replace("\"\"", "\""),
         }
     }
 }
 
-/// Whether the text after a line's opening quote goes on as `key" =` or `key".`.
-fn is_rest_of_quoted_key(text: &str) -> bool {
-    text.split_once('"').is_some_and(|(_, after)| after.trim_start().starts_with(['=', '.']))
+/// `None` if `code` starts with no quote, or with one that belongs to its key.
+fn unquote_cell(code: &str) -> Option<String> {
+    let quotes_pair_up = code.matches('"').count() % 2 == 0;
+    let starts_with_key = |rest: &&str| {
+        rest.split_once('"').is_some_and(|(_, after)| after.trim_start().starts_with(['=', '.']))
+    };
+    let inside =
+        code.strip_prefix('"').filter(|rest| !(quotes_pair_up && starts_with_key(rest)))?;
+    // If the cell had a comment, its closing quote went with that.
+    let is_closed = quotes_pair_up || !inside.ends_with("\"\"");
+    let inside = inside.strip_suffix('"').filter(|_| is_closed).unwrap_or(inside);
+    Some(inside.replace("\"\"", "\""))
 }

@@ -46,7 +46,8 @@ impl Document {
             ensure!(bytes.len() <= MAX_BYTES, "it is larger than the limit of {MAX_BYTES} bytes");
             let mut lines = Vec::new();
             text::for_each_line(&bytes[..], |line| {
-                lines.push(String::from_utf8_lossy(line.text).into_owned());
+                // Joining files leaves byte-order marks in the middle.
+                lines.push(String::from_utf8_lossy(line.text).replace('\u{feff}', " "));
                 Ok(())
             })?;
             Ok(Self { name: name.into(), entries: entries::read(&lines), lines })

@@ -171,7 +171,7 @@ fn respell_limit(entry: &Entry) -> Entry {
     match (&words[..], &entry.value) {
         ([word, field, min, max], None) if word.eq_ignore_ascii_case("limit") => Entry {
             line: entry.line,
-            key: format!("limit.{field}"),
+            key: format!("limit.{}", lexer::trim_quotes(field)),
             value: Some(format!("[{min}, {max}]")),
         },
         _ => entry.clone(),

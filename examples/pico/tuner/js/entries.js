@@ -17,7 +17,7 @@ function decodeText(bytes) {
 const linesOf = (bytes) => decodeText(bytes).split(/\r\n|\r|\n/);
 
 /** Without its pair of quotes, straight or a word processor's. @param {string} text */
-const unquote = (text) => text.trim().replace(/^(?:"(.*)"|'(.*)'|“(.*)”)$/, "$1$2$3");
+const unquote = (text) => text.trim().replace(/^(?:["“](.*)["”]|'(.*)')$/, "$1$2");
 
 /** A key's quotes need not pair up. @param {string} text */
 const trimQuotes = (text) => text.trim().replace(/^["'“”]+|["'“”]+$/g, "");
@@ -31,16 +31,16 @@ const isOpenList = (text) => !!text?.startsWith("[") && !text.includes("]");
  * @param {string} code
  */
 function unwrapCell(code) {
+  // The file may have been through a spreadsheet more than once.
   for (;;) {
     code = code.match(/[^\s,;](.*[^\s,;])?/)?.[0] ?? "";
-    const isQuotedKey = /^"[^"]*"\s*[=.]/.test(code);
-    if (!code.startsWith('"') || isQuotedKey) break;
-    // With an odd number of quotes, the closing one went with the comment.
-    const isClosed = code.split('"').length % 2 === 1;
-    code = code.slice(1, isClosed && code.endsWith('"') ? -1 : undefined);
-    if (code.startsWith('""')) break;
+    const quotesPairUp = code.split('"').length % 2 === 1;
+    const startsWithKey = quotesPairUp && /^"[^"]*"\s*[=.]/.test(code);
+    if (!code.startsWith('"') || startsWithKey) return code.replaceAll('""', '"');
+    // If the cell had a comment, its closing quote went with that.
+    const isClosed = code.endsWith('"') && (quotesPairUp || !code.endsWith('""'));
+    code = code.slice(1, isClosed ? -1 : undefined).replaceAll('""', '"');
   }
-  return code.replaceAll('""', '"');
 }
 
 /** @param {string[]} lines */

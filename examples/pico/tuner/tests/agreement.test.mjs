@@ -28,6 +28,8 @@ const SPELLINGS = {
   "capitals and no quotes": PLAIN.toUpperCase().replaceAll('"', ""),
   "curly quotes and no-break spaces": PLAIN.replace(/"(\w+)"/g, "“$1”").replaceAll(" ", "\u00a0"),
   "a spreadsheet's cells": cells(PLAIN),
+  "one quote curled": PLAIN.replace('cyan"', "cyan”"),
+  "cells of cells": cells(cells(PLAIN)),
   "cells with comments": cells(`# a, b\n${PLAIN.replaceAll("\n", " # a, b\n")}`),
   "cells with quoted keys": cells(quoteKeys(PLAIN)),
   "quoted keys": quoteKeys(PLAIN),
