@@ -2,8 +2,7 @@
 
 use core::fmt::{self, Display};
 
-use super::edit::{add, choose};
-use super::line::{Line, Setting, is};
+use super::line::{Line, Setting, add_rule, chip_after, is};
 use crate::bridge::error::{RuleError, refuse};
 use crate::bridge::rules::Rules;
 use crate::text::lexer;
@@ -69,7 +68,7 @@ impl Console {
             Line::Chip(setting, value) => {
                 set_chip(rules, setting, value).inspect_err(|_| self.refused = Some(setting))?;
             }
-            Line::Rule { verb, target, value } => add(rules, verb, target, value)?,
+            Line::Rule { verb, target, value } => add_rule(rules, verb, target, value)?,
             Line::Other(word, rest) if is(word, "remove") => remove(rules, rest)?,
             Line::Other(word, "") if is(word, "clear") => rules.clear(),
             Line::Other(word, "") if is(word, "rules") => list = true,
@@ -89,7 +88,7 @@ impl Console {
 }
 
 fn set_chip(rules: &mut Rules, setting: Setting, value: &str) -> Result<(), RuleError> {
-    let chip = choose(Some(rules.chip), setting, value)?;
+    let chip = chip_after(Some(rules.chip), setting, value)?;
     if chip != rules.chip && rules.iter().len() > 0 {
         return refuse("the rules in force are for another chip: clear them first");
     }

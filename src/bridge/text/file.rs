@@ -1,12 +1,15 @@
-//! A whole rules file.
+//! A whole rules file, read and written.
 
+use core::fmt::{self, Display, Formatter};
 use core::str::FromStr;
 
-use super::edit::{add, choose};
-use super::line::{Line, Setting};
+use super::line::{BURSTS, Line, Setting, add_rule, chip_after};
 use crate::bridge::error::{RuleError, refuse};
 use crate::bridge::rules::Rules;
-use crate::bridge::rules::target::Chip;
+use crate::bridge::rules::list::{Action, Rule};
+use crate::bridge::rules::target::{Chip, Span};
+use crate::map::field::Field;
+use crate::map::registers::MAX_REGISTERS;
 
 /// Reads a rules file. Its lines may be in either spelling and in any order.
 ///
@@ -21,11 +24,15 @@ impl FromStr for Rules {
     type Err = RuleError;
 
     fn from_str(text: &str) -> Result<Self, RuleError> {
-        let mut rules = Self::new(find_chip(text)?);
+        let mut rules = Self::new(read_chip(text)?);
         for (number, line) in lines(text) {
             if let Line::Rule { verb, target, value } = line {
                 let is_repeat = rules.clone().remove_kind(Some(verb), target).is_ok();
-                let added = if is_repeat { twice() } else { add(&mut rules, verb, target, value) };
+                let added = if is_repeat {
+                    refuse_repeat()
+                } else {
+                    add_rule(&mut rules, verb, target, value)
+                };
                 added.map_err(|error| error.at(number))?;
             }
         }
@@ -33,12 +40,13 @@ impl FromStr for Rules {
     }
 }
 
-fn find_chip(text: &str) -> Result<Chip, RuleError> {
+/// The chip that the `chip`, `address` and `burst` lines describe. It also refuses unknown lines.
+fn read_chip(text: &str) -> Result<Chip, RuleError> {
     let mut given = [None; 3];
     for (number, line) in lines(text) {
         match line {
             Line::Chip(setting, value) => {
-                given[setting as usize].replace((number, value)).map_or(Ok(()), |_| twice())
+                given[setting as usize].replace((number, value)).map_or(Ok(()), |_| refuse_repeat())
             }
             Line::Other(word, _) if word.starts_with('[') => {
                 refuse("a rules file has no tables: write a rule as force.sharpness = 12")
@@ -52,7 +60,7 @@ fn find_chip(text: &str) -> Result<Chip, RuleError> {
     }
 
     let set = |chip, setting, (number, value)| {
-        choose(chip, setting, value).map_err(|error| error.at(number))
+        chip_after(chip, setting, value).map_err(|error| error.at(number))
     };
     let chip = match given {
         [Some(name), None, _] => set(None, Setting::Name, name)?,
@@ -65,11 +73,62 @@ fn find_chip(text: &str) -> Result<Chip, RuleError> {
     given[Setting::Burst as usize].map_or(Ok(chip), |burst| set(Some(chip), Setting::Burst, burst))
 }
 
-fn twice() -> Result<(), RuleError> {
+fn refuse_repeat() -> Result<(), RuleError> {
     refuse("an earlier line gives this already")
 }
 
 /// Numbered lines, which may end with CR, LF or both.
 fn lines(text: &str) -> impl Iterator<Item = (usize, Line<'_>)> {
     (1..).zip(text.lines().flat_map(|line| line.split('\r')).map(Line::parse))
+}
+
+/// A rules file: flat TOML that can be pasted into a [`Console`](crate::bridge::Console), or parsed.
+impl Display for Rules {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if let Some(name) = self.chip() {
+            writeln!(f, "chip = \"{name}\"")?;
+        } else {
+            writeln!(f, "address = {:#04x}", self.address())?;
+            if let Some((name, _)) = BURSTS.iter().find(|(_, it)| Some(*it) == self.chip.burst) {
+                writeln!(f, "burst = \"{name}\"")?;
+            }
+        }
+        self.iter().try_for_each(|rule| write_rule(f, self.chip.fields, rule))
+    }
+}
+
+fn write_rule(f: &mut Formatter<'_>, fields: &'static [Field], rule: &Rule) -> fmt::Result {
+    let field_at = |span: Span, named: bool| {
+        let is_at = |it: &&Field| it.register() == span.register.into() && it.bits == span.bits;
+        fields.iter().find(is_at).filter(|_| named)
+    };
+    let field = field_at(rule.target, rule.named[0]);
+    match field {
+        Some(field) => write!(f, "{}.{} = ", rule.verb().name(), field.name())?,
+        None => write!(f, "{}.\"{}\" = ", rule.verb().name(), rule.target)?,
+    }
+    match (rule.action, field) {
+        (Action::Copy { source, .. }, _) => match field_at(source, rule.named[1]) {
+            Some(source) => writeln!(f, "\"{}\"", source.name()),
+            None => writeln!(f, "\"{source}\""),
+        },
+        (Action::Offset(amount), _) => writeln!(f, "{amount}"),
+        (Action::Force(code), Some(field)) => {
+            writeln!(f, "{}", field.read(&[field.bits.put(0, code); MAX_REGISTERS]))
+        }
+        (Action::Force(code), None) => writeln!(f, "{code}"),
+        (Action::Limit(min, max), _) => writeln!(f, "[{min}, {max}]"),
+        (Action::Drop, _) => writeln!(f, "true"),
+    }
+}
+
+impl Display for Span {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{:#04x}", self.register)?;
+        match (self.bits.high, self.bits.low) {
+            (7, 0) => Ok(()),
+            (high, low) if high == low => write!(f, "[{high}]"),
+            (high, low) => write!(f, "[{high}:{low}]"),
+        }
+    }
 }
