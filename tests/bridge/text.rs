@@ -200,6 +200,34 @@ fn every_change_is_answered() {
 }
 
 #[test]
+fn the_console_warns_while_the_rules_can_set_a_test_mode_bit() {
+    // An M61311's are bits 7 and 6 of 0x06.
+    for (lines, bits) in [
+        ("force 0x06[6] 1", Some(0x40)),
+        ("force 0x06 0xc1; force contrast 9", Some(0xc0)),
+        ("offset 0x06 1", Some(0x40)),
+        ("limit 0x06[7:6] 2 3", Some(0x80)),
+        ("copy 0x06 0x00", Some(0xc0)),
+        ("copy 0x06[7] 0x06[0]", Some(0x80)),
+        ("force 0x06 0x3f; force 0x05 0xff", None),
+        ("offset 0x06 -1; offset 0x05 1", None),
+        ("offset sharpness 15", None),
+        ("copy 0x06 0x00; force 0x06[7:6] 0", None),
+        ("force 0x06[6] 1; remove 0x06[6]", None),
+        ("address = 0x44; burst = none; force 0x06 0xff", None),
+    ] {
+        let (mut console, mut rules) = (Console::new(), Rules::for_chip::<m61311::Settings>());
+        let mut run = |line| console.run(line, &mut rules).unwrap().to_string();
+        let expected = bits.map(|bits: u8| {
+            format!("test-mode bits {bits:#04x} of register 0x06 must be 0, and these rules can set them\n")
+        });
+        let reply = lines.split(';').fold(String::new(), |_, line| run(line));
+        let warning = reply.split_once("\n# warning: ").map(|(_, warning)| warning);
+        assert_eq!(warning, expected.as_deref(), "{lines}");
+    }
+}
+
+#[test]
 fn another_chips_pasted_rules_do_not_land_on_ours() {
     let (mut console, mut rules) = (Console::new(), Rules::for_chip::<m61311::Settings>());
     rules.force("contrast", 1).unwrap();

@@ -1,10 +1,12 @@
 //! Rules typed a line at a time.
 
-use core::fmt::{self, Display};
+use core::fmt::{self, Display, Formatter};
 
 use super::line::{Line, Setting, add_rule, chip_after, is};
 use crate::bridge::error::{RuleError, refuse};
 use crate::bridge::rules::Rules;
+use crate::bridge::shadow::Shadow;
+use crate::sim::Violation;
 use crate::text::lexer;
 
 /// A line interpreter that edits [`Rules`], for a serial port.
@@ -27,7 +29,8 @@ use crate::text::lexer;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Console {
-    /// After this, a file for some other chip may be coming, and its rules must not land on ours.
+    /// The `chip`, `address` or `burst` line that was refused. A file for another chip may be being
+    /// pasted, so its rules are refused too.
     refused: Option<Setting>,
 }
 
@@ -37,8 +40,9 @@ impl Console {
         Self { refused: None }
     }
 
-    /// Runs one line. The reply is whole lines of ASCII. To a change it is a comment that counts
-    /// the rules: only by its answer can a port tell a line from its host's echo of that line.
+    /// Runs one line. The reply is whole lines of ASCII. A change is answered with a comment that
+    /// counts the rules, because `console::Terminal` needs an answer to tell a line from a host's
+    /// echo of it. While the rules can set a test-mode bit, a second comment warns of that.
     ///
     /// The chip can be changed only while there are no rules. After a `chip`, `address` or `burst`
     /// line is refused, so is every rule, until such a line is taken or `rules` or `clear` is typed.
@@ -59,9 +63,9 @@ impl Console {
             Line::Other(word, _) => !is(word, "rules") && !is(word, "clear"),
         });
 
-        let (mut help, mut list) = (false, false);
+        let mut kind = ReplyKind::Count;
         match line {
-            Line::Blank => {}
+            Line::Blank => kind = ReplyKind::Nothing,
             Line::Chip(..) | Line::Rule { .. } if self.refused.is_some() => {
                 return refuse("ignored, as its chip was refused: type rules, or clear, to go on");
             }
@@ -71,20 +75,60 @@ impl Console {
             Line::Rule { verb, target, value } => add_rule(rules, verb, target, value)?,
             Line::Other(word, rest) if is(word, "remove") => remove(rules, rest)?,
             Line::Other(word, "") if is(word, "clear") => rules.clear(),
-            Line::Other(word, "") if is(word, "rules") => list = true,
-            Line::Other(word, "") if is(word, "help") || word == "?" => help = true,
+            Line::Other(word, "") if is(word, "rules") => kind = ReplyKind::Listing,
+            Line::Other(word, "") if is(word, "help") || word == "?" => kind = ReplyKind::Help,
             Line::Other(..) => return refuse("not understood: help lists the commands"),
         }
-        let rules = &*rules;
-        let is_blank = matches!(line, Line::Blank);
-        Ok(fmt::from_fn(move |f| match rules.iter().len() {
-            _ if help => f.write_str(include_str!("help.txt")),
-            _ if list => rules.fmt(f),
-            _ if is_blank => Ok(()),
-            1 => f.write_str("# 1 rule\n"),
-            count => writeln!(f, "# {count} rules"),
-        }))
+        Ok(Reply { kind, rules })
     }
+}
+
+struct Reply<'a> {
+    kind: ReplyKind,
+    rules: &'a Rules,
+}
+
+enum ReplyKind {
+    Nothing,
+    Help,
+    Listing,
+    Count,
+}
+
+impl Display for Reply<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match (&self.kind, self.rules.iter().len()) {
+            (ReplyKind::Nothing, _) => return Ok(()),
+            (ReplyKind::Help, _) => return f.write_str(include_str!("help.txt")),
+            (ReplyKind::Listing, _) => return self.rules.fmt(f),
+            (ReplyKind::Count, 1) => f.write_str("# 1 rule\n")?,
+            (ReplyKind::Count, count) => writeln!(f, "# {count} rules")?,
+        }
+        for &(sub_address, mask) in self.rules.chip.test_mode {
+            let bits = settable_bits(self.rules, sub_address as u8, mask);
+            if bits != 0 {
+                let violation = Violation::TestMode { sub_address, bits };
+                writeln!(f, "# warning: {violation}, and these rules can set them")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The bits of `mask` that the rules can set in `register` while the controller leaves them clear.
+///
+/// It tries every byte, so it sees an offset that carries into them, and a later rule that clears
+/// them again.
+fn settable_bits(rules: &Rules, register: u8, mask: u8) -> u8 {
+    let mut shadow = Shadow::EMPTY;
+    let mut bits = 0;
+    for copied in [0x00, 0xff] {
+        rules.copies().for_each(|(_, source)| shadow.sent(rules, source.register, copied));
+        for byte in (0..=u8::MAX).filter(|byte| byte & mask == 0) {
+            bits |= shadow.ask(rules, register, byte).unwrap_or(0) & mask;
+        }
+    }
+    bits
 }
 
 fn set_chip(rules: &mut Rules, setting: Setting, value: &str) -> Result<(), RuleError> {
