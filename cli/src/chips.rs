@@ -1,4 +1,4 @@
-//! The library's list of chips. Nothing in the tool knows one from another.
+//! The library's list of chips. The tool has no code that is specific to one chip.
 
 use std::str::FromStr;
 

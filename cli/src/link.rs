@@ -1,4 +1,4 @@
-//! The chip that `apply` and `tune` drive. How it starts and stops is the library's business.
+//! The chip that `apply` and `tune` drive. The library's `Sequencer` starts and stops it.
 
 use std::path::Path;
 use std::thread;
@@ -24,7 +24,7 @@ enum Mode<S> {
     Awake,
     /// The chip has yet to take the writes that darken it.
     FallingAsleep,
-    /// With the settings that it then had.
+    /// Holds the settings that the chip had when it went to sleep.
     Asleep(S),
 }
 
@@ -41,7 +41,8 @@ impl DelayNs for Delay {
 }
 
 impl<S: RegisterMap> Link<S> {
-    /// Reaches the chip on `device`, or a simulated one, and sends the tube nothing.
+    /// Connects to the chip on `device`, or to a simulated one. It reads any factory calibration, and
+    /// writes nothing to the chip.
     pub fn open(device: Option<&Path>) -> Result<Self> {
         let (name, address) = (S::NAME, S::ADDRESS);
         match device {
@@ -79,7 +80,7 @@ impl<S: RegisterMap> Link<S> {
         self.chip.stage(change)
     }
 
-    /// Starts the chip. From the top, as running or asleep it may have lost its power unseen.
+    /// Runs the whole start-up, even if the chip seems to be running: it may have lost power.
     pub fn wake(&mut self) -> Result<()> {
         self.mode = Mode::Awake;
         self.chip.invalidate();
@@ -94,7 +95,7 @@ impl<S: RegisterMap> Link<S> {
         Ok(())
     }
 
-    /// Does whatever is still to do. After a fault or a reset, that is the whole start-up.
+    /// Sends whatever is pending. After a fault or a reset, that is the whole start-up.
     pub fn catch_up(&mut self) -> Result<()> {
         match self.mode {
             Mode::Asleep(_) => Ok(()),
@@ -108,7 +109,7 @@ impl<S: RegisterMap> Link<S> {
         }
     }
 
-    /// Lines that say how things stand, with the chip's own status if it can be read.
+    /// The lines for `status`, with the chip's own status bits if it can be read.
     pub fn status(&mut self) -> Vec<String> {
         let read: Vec<String> = match self.chip.read_status_values() {
             Ok(values) => values.map(|it| format!("status.{} = {it}", it.field().name())).collect(),

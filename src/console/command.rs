@@ -45,7 +45,7 @@ impl<'a> Command<'a> {
         }
         if let Some((first, rest)) = line.split_once([' ', '\t', '.'])
             && first.eq_ignore_ascii_case("limit")
-            // Otherwise it is a field of that name.
+            // `limit = 5` and `limit += 5` are about a field named `limit`.
             && !rest.trim_start().starts_with(['=', '+', '-'])
         {
             return Self::parse_limit(rest);

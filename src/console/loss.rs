@@ -1,4 +1,4 @@
-//! What a lost byte means for its line, and for the rest of its paste.
+//! Tracks bytes that the port lost, to refuse their line and what depends on it in the same paste.
 
 use super::command::Command;
 use super::echo::LOST;
@@ -6,11 +6,14 @@ use crate::text::refusal::Cause;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Losses {
-    /// How much of `chip` the line starts with, or `None` if it starts otherwise.
+    /// How many letters of `chip` the line starts with, or `None` if it starts otherwise. A lost
+    /// byte counts as any letter.
     chip: Option<usize>,
+    /// The current line lost a byte.
     in_line: bool,
+    /// Some line of the current paste did.
     in_paste: bool,
-    /// It is then not known which chip the paste is for.
+    /// The paste's `chip` line did, so it is not known which chip the paste is for.
     in_chip_line: bool,
 }
 

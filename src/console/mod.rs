@@ -55,7 +55,7 @@ pub struct Console<S: RegisterMap> {
     /// Whether a line or a load has given the `REQUIRED` fields.
     has_chosen: bool,
     /// Another chip's profile is being pasted.
-    foreign: bool,
+    in_foreign_profile: bool,
 }
 
 impl<S: RegisterMap> Default for Console<S> {
@@ -73,7 +73,12 @@ impl<S: RegisterMap> Console<S> {
     /// A console for one set. No line lifts the factory's limits, and `defaults` goes back to its
     /// settings.
     pub const fn with_factory(factory: &Factory<S>) -> Self {
-        Self { factory: *factory, limits: factory.limits, has_chosen: false, foreign: false }
+        Self {
+            factory: *factory,
+            limits: factory.limits,
+            has_chosen: false,
+            in_foreign_profile: false,
+        }
     }
 
     /// The limits in force, to be saved beside the settings.
@@ -112,13 +117,13 @@ impl<S: RegisterMap> Console<S> {
             command => command,
         };
         if let Command::Chip(Some(name)) = command {
-            self.foreign = !S::is_named(name);
+            self.in_foreign_profile = !S::is_named(name);
         }
-        if self.foreign && command.is_in_profiles() {
+        if self.in_foreign_profile && command.is_in_profiles() {
             return Err(Cause::OtherChip { ours: S::NAME }.into());
         }
         let reply = self.execute(command, settings)?;
-        self.foreign &= matches!(command, Command::Nothing);
+        self.in_foreign_profile &= matches!(command, Command::Nothing);
         Ok((reply, command.effect()))
     }
 
@@ -153,6 +158,7 @@ impl<S: RegisterMap> Console<S> {
         Ok(())
     }
 
+    /// Whether `chip = text` sets a field named `chip`, and does not name the chip.
     fn is_for_field_named_chip(text: &str) -> bool {
         let number = S::field("chip").and_then(|field| field.parse(text));
         !S::is_named(text) && matches!(number, Ok(_) | Err(FieldError::OutOfRange(_)))
@@ -162,7 +168,7 @@ impl<S: RegisterMap> Console<S> {
         Ok(match command {
             Command::Nothing => Reply::Nothing,
             Command::Chip(_) => Reply::Chip,
-            // A field of that name comes first.
+            // If the chip has a field named `fields`, the line reads that instead.
             Command::Get(name)
                 if name.eq_ignore_ascii_case("fields") && S::field(name).is_err() =>
             {
@@ -217,7 +223,7 @@ impl<S: RegisterMap> Console<S> {
         let allowed = self.limits.range(field);
         let is_past = match number {
             Ok(number) => !allowed.contains(&number),
-            // If there is a limit, its range is the one worth naming.
+            // If the field has a limit, report that range and not the field's wider one.
             Err(error) => matches!(error, FieldError::OutOfRange(_)) && allowed != field.range(),
         };
         if is_past {
@@ -232,7 +238,7 @@ impl<S: RegisterMap> Console<S> {
         Ok(Reply::Value(settings.read(field)))
     }
 
-    /// Refuses to go on with a default that no one chose, and that may be wrong for the board.
+    /// Fails while a `REQUIRED` field still has its default, which may be wrong for the board.
     fn require_choice(&self, settings: &S) -> Result<(), Error> {
         match S::REQUIRED.iter().find(|name| settings.get(name) == S::DEFAULT.get(name)) {
             Some(name) if !self.has_chosen => Err(Cause::Unchosen(S::field(name)?).into()),

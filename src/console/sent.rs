@@ -1,15 +1,15 @@
-//! The lines that were sent lately, and have not come back.
+//! A log of the lines that were recently sent to the port, and that the host has not echoed yet.
 
-/// What a line is. Its code ends the line in the log.
+/// Why a line was sent. In the log, the kind's number takes the place of the newline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
-    /// The user's line, as we showed it.
+    /// Our echo of a line that the user typed.
     Command,
-    /// The first line of something that we said unprompted.
+    /// The first line of a message that answers no command.
     News,
-    /// It was sent straight after the line before.
+    /// A line that followed another in the same output.
     Later,
-    /// The same, once the line before has come back.
+    /// A `Later` line whose predecessor has been echoed, so that its own echo is expected next.
     Due,
 }
 
@@ -34,7 +34,7 @@ impl<const N: usize> Sent<N> {
         self.0.is_empty()
     }
 
-    /// `kind` is the first line's. The oldest lines make room.
+    /// Logs `text`, whose first line is of `kind`. If the log is full, the oldest bytes are dropped.
     pub(super) fn add(&mut self, text: &str, mut kind: Kind) {
         for byte in text.bytes().filter(|&byte| byte == b'\n' || !byte.is_ascii_control()) {
             if self.0.is_full() {
@@ -53,7 +53,7 @@ impl<const N: usize> Sent<N> {
         })
     }
 
-    /// Makes the line that `at` lies in due, if it is a later one or `anyway`.
+    /// Marks the line at offset `at` as `Due`, if it is `Later` or if `anyway` is set.
     pub(super) fn make_due(&mut self, at: usize, anyway: bool) {
         let code = self.0.iter_mut().skip(at).find(|byte| is_code(**byte));
         if let Some(code) = code.filter(|code| anyway || **code == Kind::Later as u8) {

@@ -8,11 +8,12 @@ use super::loss::Losses;
 use super::sent::Kind;
 use crate::text::refusal::{Cause, Refusal as Error};
 
-/// Pauses that end a paste: half a second, as a terminal may wait after each line.
-const PASTE_ENDS: u8 = 20;
-/// Pauses after which no echo is expected any more: two seconds.
-const ECHO_ENDS: u8 = 80;
-/// No more of a line is shown, so that a key cannot bounce between us and a host for ever.
+/// How many 25 ms pauses end a paste: half a second, as a terminal may wait after each line.
+const PASTE_TIMEOUT: u8 = 20;
+/// How many 25 ms pauses until the host is no longer expected to echo our output: two seconds.
+const ECHO_TIMEOUT: u8 = 80;
+/// We echo only this many bytes of a line, so that a key cannot bounce for ever between us and a
+/// host that also echoes.
 const MAX_SHOWN: usize = 250;
 
 /// A [`LineBuffer`] for a real serial port, which loses bytes and may send our output back.
@@ -46,18 +47,18 @@ const MAX_SHOWN: usize = 250;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Terminal<const N: usize> {
-    /// Room for a line and the one after it, which is what judging takes.
+    /// Received bytes. Telling an echo from typing can take two whole lines.
     input: heapless::Vec<u8, { 2 * MAX_SHOWN + 12 }>,
     /// How many bytes of the input are known to be the user's.
     passed: usize,
     echoes: Echoes<N>,
     line: LineBuffer,
-    /// How many bytes the line has taken.
+    /// How many bytes have been typed on this line.
     typed: usize,
     after_cr: bool,
-    /// A line has been given out, and its echo and answer are yet to be sent.
+    /// `next_line` has returned a line whose echo and answer have not been sent yet.
     is_answering: bool,
-    /// What may be the start of this line was dropped.
+    /// Bytes were dropped as an echo that may really have been the start of this line.
     in_doubt: bool,
     losses: Losses,
     /// Pauses since the last input, and since the last input or output.
@@ -105,10 +106,10 @@ impl<const N: usize> Terminal<N> {
     pub fn pause(&mut self) {
         self.no_input = self.no_input.saturating_add(1);
         self.no_traffic = self.no_traffic.saturating_add(1);
-        if self.no_input == PASTE_ENDS {
+        if self.no_input == PASTE_TIMEOUT {
             self.losses.end_paste();
         }
-        if self.no_traffic == ECHO_ENDS {
+        if self.no_traffic == ECHO_TIMEOUT {
             self.echoes.forget();
         }
     }
@@ -152,7 +153,7 @@ impl<const N: usize> Terminal<N> {
             _ if self.typed > MAX_SHOWN => Ok(()),
             0x08 | 0x7f => echo.write_str("\x08 \x08"),
             b' '..=b'~' => echo.write_char(byte.into()),
-            // One mark stands for a whole character.
+            // UTF-8 continuation bytes: one `?` stands for the whole character.
             0x80..0xc0 => Ok(()),
             _ => echo.write_char('?'),
         };
@@ -163,7 +164,7 @@ impl<const N: usize> Terminal<N> {
         // Once a line has begun, the rest of it is the user's too.
         while self.passed == 0 && self.typed == 0 && !self.input.is_empty() {
             let paused = self.no_input > 0 || self.input.is_full();
-            // Judging searches the log, so it waits for a line's end or the byte after.
+            // Searching the log of sent lines is slow, so wait for a line end or the byte after it.
             let is_near_end = self.input.iter().rev().take(2).any(|&byte| is_end(byte));
             if !paused && (!is_near_end || self.input.ends_with(b"^")) {
                 return None;
@@ -175,7 +176,7 @@ impl<const N: usize> Terminal<N> {
                 self.in_doubt = verdict == Verdict::Doubt;
             }
             if verdict == Verdict::Guess {
-                // It goes out alone, so that it is not taken for the start of an answer.
+                // Return now, so that this notice is not logged as the start of an answer.
                 _ = echo.write_str("# a line was ignored, as it looks like the host's echo\n");
                 return None;
             }

@@ -1,14 +1,15 @@
-//! Names that are looked up as they are read, so that none need be stored.
+//! Deserializes names by looking each up as it is read, so that no string needs storing.
 
 use core::fmt::{self, Formatter};
 
 use serde::de::{DeserializeSeed, Deserializer, Error, SeqAccess, Unexpected, Visitor};
 
-/// A lookup, and in two parts what it expects.
+/// Reads a string and passes it to a lookup function. The two strings, joined, say what was
+/// expected if the lookup finds nothing.
 #[derive(Clone, Copy)]
-pub(super) struct Text<L>(pub(super) L, pub(super) &'static str, pub(super) &'static str);
+pub(super) struct Lookup<L>(pub(super) L, pub(super) &'static str, pub(super) &'static str);
 
-impl<'de, T, L: Fn(&str) -> Option<T>> DeserializeSeed<'de> for Text<L> {
+impl<'de, T, L: Fn(&str) -> Option<T>> DeserializeSeed<'de> for Lookup<L> {
     type Value = T;
 
     fn deserialize<F: Deserializer<'de>>(self, format: F) -> Result<T, F::Error> {
@@ -16,7 +17,7 @@ impl<'de, T, L: Fn(&str) -> Option<T>> DeserializeSeed<'de> for Text<L> {
     }
 }
 
-impl<T, L: Fn(&str) -> Option<T>> Visitor<'_> for Text<L> {
+impl<T, L: Fn(&str) -> Option<T>> Visitor<'_> for Lookup<L> {
     type Value = T;
 
     fn expecting(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -29,7 +30,7 @@ impl<T, L: Fn(&str) -> Option<T>> Visitor<'_> for Text<L> {
 }
 
 /// A list of names that each stand for a bit.
-pub(super) struct Flags<L>(pub(super) Text<L>);
+pub(super) struct Flags<L>(pub(super) Lookup<L>);
 
 impl<'de, L: Fn(&str) -> Option<u16> + Copy> DeserializeSeed<'de> for Flags<L> {
     type Value = u16;

@@ -7,21 +7,21 @@ use serde::de::{
     Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, Visitor,
 };
 
-use super::names::{Flags, Text};
+use super::names::{Flags, Lookup};
 use super::{CHIP, LIMIT, check_keys};
 use crate::driver::limits::Limits;
 use crate::map::RegisterMap;
 use crate::map::field::{Field, Kind};
 use crate::map::registers::MAX_REGISTERS;
 
-/// The body of every chip's `Deserialize`. It passes over a profile's limits.
+/// The body of every chip's `Deserialize`. It ignores a profile's limits.
 pub fn deserialize<'de, S: RegisterMap, F: Deserializer<'de>>(format: F) -> Result<S, F::Error> {
     format
         .deserialize_map(Profile { wants_limits: false, chip: PhantomData })
         .map(|(settings, _)| settings)
 }
 
-/// It passes over a profile's fields.
+/// Reads a profile's limits, and ignores its field values.
 impl<'de, S: RegisterMap> Deserialize<'de> for Limits<S> {
     fn deserialize<F: Deserializer<'de>>(format: F) -> Result<Self, F::Error> {
         format
@@ -57,11 +57,11 @@ impl<'de, S: RegisterMap> Visitor<'de> for Profile<S> {
         };
         let (mut settings, mut limits) = (S::DEFAULT, Limits::NONE);
         let (mut has_chip, mut seen) = (false, [0; MAX_REGISTERS]);
-        while let Some(key) = map.next_key_seed(Text(key, "a field of the ", S::NAME))? {
+        while let Some(key) = map.next_key_seed(Lookup(key, "a field of the ", S::NAME))? {
             match key {
                 Key::Chip => {
                     let ours = |name: &str| S::is_named(name).then_some(true);
-                    has_chip = map.next_value_seed(Text(ours, "the chip ", S::NAME))?;
+                    has_chip = map.next_value_seed(Lookup(ours, "the chip ", S::NAME))?;
                 }
                 Key::Limit if self.wants_limits => map.next_value_seed(Ranges(&mut limits))?,
                 Key::Field(field) if !self.wants_limits => {
@@ -87,7 +87,7 @@ fn next_number<'de, M: MapAccess<'de>>(
     map: &mut M,
     field: &'static Field,
 ) -> Result<u16, M::Error> {
-    let choice = Text(|name: &str| field.parse_choice(name), "a choice of ", field.name());
+    let choice = Lookup(|name: &str| field.parse_choice(name), "a choice of ", field.name());
     match field.kind() {
         Kind::Number => map.next_value(),
         Kind::Switch => map.next_value::<bool>().map(u16::from),
@@ -115,7 +115,7 @@ impl<'de, S: RegisterMap> Visitor<'de> for Ranges<'_, S> {
     }
 
     fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<(), M::Error> {
-        let key = Text(|name: &str| S::field(name).ok(), "a field of the ", S::NAME);
+        let key = Lookup(|name: &str| S::field(name).ok(), "a field of the ", S::NAME);
         while let Some(field) = map.next_key_seed(key)? {
             let (min, max) = map.next_value()?;
             self.0.set(field.name(), min..=max).map_err(Error::custom)?;

@@ -16,13 +16,17 @@ pub(crate) const MAX_LINE: usize = 160;
 pub struct Refusal(Cause);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(not(feature = "console"), expect(dead_code, reason = "some are the console's alone"))]
+#[cfg_attr(
+    not(feature = "console"),
+    expect(dead_code, reason = "only the console uses some causes")
+)]
 pub(crate) enum Cause {
     TooLong,
     NotText,
     Lost,
-    /// What was not done.
+    /// An earlier line of the paste lost bytes. It holds the verb for the message: "saved" or "set".
     LostEarlier(&'static str),
+    /// The line's start may have been dropped as the host's echo.
     LikeAnEcho,
     Usage(&'static str),
     Unknown(heapless::String<32>),
@@ -35,6 +39,7 @@ pub(crate) enum Cause {
         held: Option<u16>,
     },
     EmptyLimit(&'static Field),
+    /// A required field has not been set.
     Unchosen(&'static Field),
     OtherChip {
         ours: &'static str,

@@ -51,7 +51,7 @@ fn explain_open(path: &Path, error: &LinuxI2CError) -> Error {
     }
 }
 
-/// Goes by the error number, as `ErrorKind` calls a Raspberry Pi's NACK `Other`.
+/// It uses errno, because `ErrorKind` reports a Raspberry Pi's NACK as `Other`.
 fn explain_transfer(address: u8, error: &LinuxI2CError) -> Error {
     let cause = io::Error::from_raw_os_error(errno(error));
     match errno(error) {

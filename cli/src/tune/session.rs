@@ -11,7 +11,7 @@ use super::store::{Store, Target};
 use crate::link::Link;
 use crate::{report, text};
 
-/// What came of a line.
+/// How a line ended.
 #[derive(PartialEq, Eq)]
 pub enum Outcome {
     Done,

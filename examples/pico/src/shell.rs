@@ -10,7 +10,7 @@ pub use crt_preamp::lexer::is_command;
 /// What a shell prints, with `\n` for line ends. It has room for the longest answer, to `fields`.
 pub type Text = heapless::String<8192>;
 
-/// Where a terminal is.
+/// The port that a terminal is connected to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Port {
     Uart,
@@ -22,7 +22,7 @@ pub enum Port {
 /// Nothing is printed until a method returns, so a stalled terminal never holds a program's lock.
 #[allow(async_fn_in_trait, reason = "all shells run on one thread")]
 pub trait Shell {
-    /// Writes comments that say what this is, for a terminal that has just connected.
+    /// Writes comments that name the program, for a terminal that has just connected.
     async fn greet(&mut self, out: &mut Text) -> fmt::Result;
 
     /// Carries out a line, which arrived whole, and writes the answer.
@@ -30,7 +30,7 @@ pub trait Shell {
 
     /// Waits until there is something to say unprompted, and writes it as whole lines.
     ///
-    /// Input cancels it, so it must not wait again once it has taken something to say.
+    /// Input cancels it, so it must not await again once it has dequeued a message.
     async fn news(&mut self, _out: &mut Text) -> fmt::Result {
         future::pending().await
     }

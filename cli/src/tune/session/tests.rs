@@ -1,4 +1,4 @@
-//! A session on a bench where the chip can lose its power.
+//! `tune` against a simulated chip that can lose power or NACK.
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -86,7 +86,7 @@ function linesBetween(from, to) {
   return [...widen, ...values, ...narrow];
 }
 
-/** `to`, less the values that are so already. @param {Calibration} to @param {Calibration} now */
+/** `to`, without the values that `now` has already. @param {Calibration} to @param {Calibration} now */
 function changesTo({ values, limits }, now) {
   const changed = [...values].filter(([name, value]) => !same(value, now.values.get(name)));
   return { values: new Map(changed), limits };

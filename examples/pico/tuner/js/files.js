@@ -1,7 +1,7 @@
 // Download and upload of a profile.
 
 /**
- * It works with the link down too, so that unsaved work outlives a pulled plug.
+ * It works with the link down too, so that unsaved changes can be rescued after a disconnect.
  * @param {Session} session
  */
 async function download(session) {

@@ -61,7 +61,7 @@
     try {
       if (state.session) await action(state.session);
     } catch (error) {
-      // A lost link is on show already.
+      // The header already reports a lost link.
       if (error instanceof LinkError) return;
       await showDialog("The Pico refused", [
         error instanceof Error ? error.message : String(error),
@@ -84,7 +84,7 @@
   const picker = byId("file", HTMLInputElement);
   picker.onchange = () => {
     const [file] = picker.files ?? [];
-    // Or picking the same file again, once mended, would be no change.
+    // Otherwise picking the same file again, after fixing it, would fire no event.
     picker.value = "";
     if (file) act((session) => upload(session, file));
   };

@@ -11,8 +11,8 @@ class Refusal extends Error {}
  * @property {string} [fault] The note that says why changes do not reach the tube.
  * @property {boolean} answers
  * @property {boolean} asleep
- * @property {boolean} refused The picture is dark for want of a good saved record.
- * @property {boolean} waiting For the set's factory calibration, without which there are no fields.
+ * @property {boolean} refused The picture is dark because the saved record was refused.
+ * @property {boolean} waiting The set's factory calibration is unread, so there are no fields yet.
  * @property {boolean} unsaved
  * @property {string} [unchosen] A field with no safe default, which nobody has set yet.
  */
@@ -33,7 +33,7 @@ class Monitor {
     port.onLost = (error) => this.#lose(error);
   }
 
-  /** Spoils any line that a terminal left half typed, by making it too long to be carried out. */
+  /** Cancels any line that a terminal left half typed, by making it too long to be accepted. */
   async clearLine() {
     await this.#exchange("#".repeat(161));
   }
@@ -64,7 +64,7 @@ class Monitor {
     }
     if (!values.size) throw new Refusal("it describes no fields");
     const status = await this.status();
-    // What the dump gives for it is no one's choice, so it must never be stored or sent back.
+    // The dump shows an unset required field's unsafe default, which must not be stored or sent.
     if (status.unchosen) values.delete(status.unchosen);
     return { chip, calibration: { values, limits }, status };
   }

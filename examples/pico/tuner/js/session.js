@@ -39,7 +39,7 @@ class Session {
   }
 
   /**
-   * Asks for a value, in the place of any that has not been sent yet.
+   * Queues a field's value, replacing any value for that field that has not been sent yet.
    * @param {string} name
    * @param {Value} value
    */
@@ -54,7 +54,7 @@ class Session {
     return this.#inTurn(() => this.#read());
   }
 
-  /** Reads the status, and everything if that shows the other port at work. */
+  /** Reads the status, and everything else if the other serial port has changed something. */
   poll() {
     return this.#inTurn(async () => {
       const { unsaved } = this.status;
@@ -153,7 +153,7 @@ class Session {
   }
 
   /**
-   * Nobody waits for it. If it loses the link, the monitor says so.
+   * Queues a job that nothing awaits. `Monitor.onLost` reports a lost link.
    * @param {() => Promise<void>} job
    */
   #inBackground(job) {
