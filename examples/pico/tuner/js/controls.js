@@ -63,7 +63,7 @@ const WIDGETS = {
     return {
       inputs: [menu],
       show({ value = "", pending }) {
-        // Blank until it is chosen, or the choice that it happens to hold could not be picked.
+        // Blank while unset: otherwise picking the default choice would fire no change event.
         if (!pending) setValue(menu, String(value));
       },
     };

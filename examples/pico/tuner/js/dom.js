@@ -30,7 +30,7 @@ function setText(node, text) {
 }
 
 /**
- * Likewise, or it would disturb a selection or an open menu.
+ * Leaves an equal value alone, as setting it would disturb a selection or an open menu.
  * @param {{ value: string }} input
  * @param {string} value
  */

@@ -9,7 +9,7 @@ const TOPICS = [
   ["Shape", /pincushion|keystone|trapez|parallelogram|parabola|rotation|s_correction|slope/],
 ];
 
-/** For fields that have no topic, and too few kin. */
+/** For fields that match no topic, and share their name's first word with too few others. */
 const LEFTOVERS = { number: "Other levels", choice: "Modes", flags: "Modes", switch: "Switches" };
 
 /** @param {Field[]} fields @returns {[title: string, fields: Field[]][]} */

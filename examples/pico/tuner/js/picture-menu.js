@@ -10,7 +10,7 @@ function buildPictureMenu(onBlocked) {
     paint(canvas, picture, { width: 192, height: 144, aspect: 4 / 3 });
     const onclick = () => {
       mark(index);
-      // A page from disk may not reach into another, and opening it again would end full screen.
+      // Use a message: file:// pages cannot script each other, and reopening ends full screen.
       if (shown && !shown.closed) return shown.postMessage(index, "*");
       shown = window.open(`picture.html#${index}`, "picture", "popup,width=800,height=600");
       if (!shown)

@@ -25,7 +25,7 @@ class SerialLines {
     try {
       await port.open({ baudRate: 115200, bufferSize: 16384 });
     } catch {
-      // The browser does not say which.
+      // The browser does not say why the port failed to open.
       throw new LinkError(
         "The port is busy, or you may not open it. Close any terminal or other tab that has it. " +
           "On Linux, you must also be in its group, usually dialout.",
