@@ -10,6 +10,7 @@ mod fields;
 mod link;
 mod profile;
 mod report;
+mod rust;
 mod text;
 mod tune;
 
@@ -31,6 +32,8 @@ enum Command {
     Apply(apply::Args),
     /// Change a chip's fields by name, line by line
     Tune(tune::Args),
+    /// Print a profile's settings and limits as Rust constants, for firmware
+    Rust(rust::Args),
     /// Print a chip's register map
     Fields {
         /// The chip, such as m61311
@@ -44,6 +47,7 @@ fn run(command: Command, out: &mut impl Write) -> Result<()> {
         Command::Decode(args) => decode::run(&args, out),
         Command::Apply(args) => apply::run(&args, out),
         Command::Tune(args) => tune::run(&args, out),
+        Command::Rust(args) => rust::run(&args, out),
         Command::Fields { chip } => Ok(with_chip!(chip, S => fields::print::<S>(out))?),
     }
 }
