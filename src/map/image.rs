@@ -4,7 +4,6 @@ use super::RegisterMap;
 use super::dark::DarkField;
 use super::error::{FieldError, ImageError};
 use super::field::{Field, Value};
-pub(crate) use super::latch::latched;
 use super::registers::Registers;
 use super::sequence::Sequence;
 

@@ -188,8 +188,7 @@ impl<S: RegisterMap, T: Copy> Observer<S, T> {
             self.is_switched_off = true;
         } else if self.is_switched_off {
             // A start-up ends on a write to a `DARK` field, whose value then tells the rest.
-            let mut fields = S::DARK.iter().flat_map(|(name, _)| S::field(name));
-            self.is_switched_off = !fields.any(|field| field.register() == register);
+            self.is_switched_off = !S::__DARK.iter().any(|dark| dark.place.register() == register);
         }
     }
 

@@ -8,9 +8,11 @@ use super::report::{Nack, Violation};
 use crate::driver::plan::{ADDRESS_PERIODS, BYTE_PERIODS};
 use crate::map::RegisterMap;
 use crate::map::burst::Pointer;
+use crate::map::dark::DarkField;
 use crate::map::error::{FieldError, WriteError};
 use crate::map::field::Field;
-use crate::map::image::{Image, latched};
+use crate::map::image::Image;
+use crate::map::latch::latched;
 use crate::map::registers::{Registers, only};
 use crate::map::sequence::Handshake;
 use crate::map::status::StatusBytes;
@@ -242,13 +244,11 @@ impl<S: RegisterMap> Status<S> {
 
     /// Whether the start-up handshake allows the byte that was just written to `register`.
     fn allows(&self, registers: &S, register: usize) -> bool {
-        let darkens = |&(name, dark): &(&str, u16)| {
-            registers
-                .get(name)
-                .is_ok_and(|value| value.field().register() == register && value.number() == dark)
+        let darkens = |&DarkField { place, code }: &DarkField| {
+            place.register() == register && place.code(registers.as_bytes()) == code
         };
         S::SEQUENCE.handshake.is_none_or(|handshake| {
-            self.is_ready && handshake.reset.code(&self.bytes) == 0 || S::DARK.iter().any(darkens)
+            self.is_ready && handshake.reset.code(&self.bytes) == 0 || S::__DARK.iter().any(darkens)
         })
     }
 }
