@@ -24,7 +24,7 @@ pub fn note(message: impl Display) {
 
 fn say(label: &str, color: AnsiColor, message: impl Display) {
     show_progress("");
-    // File names, and other crates' errors, have not been through `quote`.
+    // File names and other crates' errors may hold control characters that `quote` has not escaped.
     let message = message.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
     let style = color.on_default().bold();
     // There is nowhere to report that stderr is closed.
@@ -38,8 +38,8 @@ pub fn quote(text: impl AsRef<[u8]>) -> String {
     format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
 }
 
-/// Warnings of which a long capture may hold millions. Past the first hundred they are counted, but
-/// the first of each kind `K` is always shown.
+/// Limits warnings, as a long capture may cause millions. After the first hundred they are only
+/// counted, but the first of each kind `K` is always shown.
 pub struct Warnings<K> {
     kinds: Vec<K>,
     shown: u64,
@@ -78,7 +78,7 @@ fn show_progress(line: &str) {
     }
 }
 
-/// A reader that shows how far it has come, once that has taken a while, if stderr is a terminal.
+/// A reader that shows the megabytes read every 300 ms, if stderr is a terminal.
 pub struct Progress<R> {
     input: R,
     total: Option<u64>,

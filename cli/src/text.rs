@@ -1,4 +1,5 @@
-//! From a file as people have it to lines of UTF-8. Captures and profiles both come through here.
+//! Reads a user's file as lines of UTF-8, whatever its encoding and line endings. Captures and
+//! profiles both come through here.
 
 use std::io::{Cursor, Read};
 
@@ -40,7 +41,6 @@ pub struct Line<'a> {
 }
 
 impl Line<'_> {
-    #[inline]
     pub fn check_length(&self) -> Result<()> {
         let number = self.number;
         ensure!(
@@ -51,7 +51,7 @@ impl Line<'_> {
     }
 }
 
-/// Each line of text that is in memory, with all of the text from that line on.
+/// Each line of `rest`, paired with the text from the start of that line to the end.
 pub fn lines(mut rest: &[u8]) -> impl Iterator<Item = (Line<'_>, &[u8])> {
     (1..).map_while(move |number| {
         let from_here = Some(rest).filter(|rest| !rest.is_empty())?;
@@ -61,12 +61,12 @@ pub fn lines(mut rest: &[u8]) -> impl Iterator<Item = (Line<'_>, &[u8])> {
     })
 }
 
-/// Calls `each` for every line, be its ending LF, CR or CR LF, in constant memory.
+/// Calls `each` for every line, in constant memory. A line may end in LF, CR or CR LF.
 pub fn for_each_line(input: impl Read, mut each: impl FnMut(Line<'_>) -> Result<()>) -> Result<()> {
     for_each_piece(input, |line| line.check_length().and_then(|()| each(line)))
 }
 
-/// The same, but a line that is too long is no error. It comes in pieces, all with its number.
+/// Like `for_each_line`, but an overlong line comes in pieces that share its line number.
 pub fn for_each_piece(
     mut input: impl Read,
     mut each: impl FnMut(Line<'_>) -> Result<()>,
@@ -100,38 +100,27 @@ pub fn for_each_piece(
 }
 
 /// Whether `text` is `word`, in any letter case.
-#[inline(always)]
 pub fn is(text: &[u8], word: &str) -> bool {
-    text.len() == word.len()
-        && (text == word.as_bytes() || text.eq_ignore_ascii_case(word.as_bytes()))
+    text.eq_ignore_ascii_case(word.as_bytes())
 }
 
 /// What follows `word`, in any letter case, at the start of `text`.
-#[inline(always)]
 pub fn after<'a>(text: &'a [u8], word: &str) -> Option<&'a [u8]> {
     text.split_at_checked(word.len()).and_then(|(start, rest)| is(start, word).then_some(rest))
 }
 
-/// Whether `text` is `yes`, if it is that or `no`.
-#[inline(always)]
+/// `Some(true)` if `text` is the word `yes`, and `Some(false)` if it is the word `no`.
 pub fn either(text: &[u8], yes: &str, no: &str) -> Option<bool> {
     if is(text, yes) { Some(true) } else { is(text, no).then_some(false) }
 }
 
 /// What comes before the first `byte`, and what comes after it.
-#[inline]
 pub fn split_once(text: &[u8], byte: u8) -> Option<(&[u8], &[u8])> {
     text.iter().position(|&c| c == byte).map(|at| (&text[..at], &text[at + 1..]))
 }
 
 /// Drops spaces from both ends, no-break ones too.
-#[inline]
 pub fn trim(mut text: &[u8]) -> &[u8] {
-    // Nearly every cell of a long capture takes this way out.
-    if text.first().is_none_or(u8::is_ascii_graphic) && text.last().is_none_or(u8::is_ascii_graphic)
-    {
-        return text;
-    }
     loop {
         text = match text {
             [b' ' | b'\t', rest @ ..] | [rest @ .., b' ' | b'\t'] => rest,
@@ -142,7 +131,6 @@ pub fn trim(mut text: &[u8]) -> &[u8] {
 }
 
 /// A line of one cell, without the quotes and empty columns that a spreadsheet gives it.
-#[inline]
 pub fn unpad(mut text: &[u8]) -> &[u8] {
     loop {
         text = match trim(text) {
