@@ -110,7 +110,6 @@ fn the_rust_compiles_to_the_captured_bytes() {
             n << 5 | one << 3 | one,
             n,
         ]);
-        // Both end on a picture, and not in the dark.
         let mut imac = [0x80 | n; 19];
         (imac[0x09], imac[0x0D], imac[0x10], imac[0x11], imac[0x12]) = (n, n, 0x40, n, n);
         let mut tda8376 = [n; 20];
@@ -137,11 +136,13 @@ fn the_rust_compiles_to_the_captured_bytes() {
                 &format!("assert!({module}::CALIBRATION.as_bytes().starts_with(&{image:?}));\n");
 
             let profile = decode(&format!("--chip {chip} --profile"), &capture).warns("");
+            // Values this small make a dark picture, which is marked.
+            let fields = profile[profile.find("chip = ").unwrap()..].replace(" # in doubt", "");
             assert_eq!(
                 toml::de::DeTable::parse(&profile).unwrap().get_ref().len(),
-                profile.lines().count()
+                fields.lines().count()
             );
-            assert!(run(&["apply", "-"], &profile).clean().ends_with(&profile));
+            assert!(run(&["apply", "-"], &profile).warns("").ends_with(&fields));
         }
     }
 

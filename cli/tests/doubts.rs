@@ -52,8 +52,8 @@ fn a_burst_that_is_too_long_counts_as_far_as_it_is_defined() {
 #[test]
 fn a_doubt_lasts_until_the_register_is_written_again() {
     let profile = |writes| decode("--chip m61311 --profile", refusing_77(writes)).warns("");
-    assert!(profile(&[&[0, 1], &[0, 0x77], &[1, 2]]).contains("\ncontrast = 1 # in doubt\n"));
-    assert!(!profile(&[&[0, 1], &[0, 0x77], &[0, 1]]).contains("doubt"));
+    assert!(profile(&[&[0, 99], &[0, 0x77], &[1, 2]]).contains("\ncontrast = 99 # in doubt\n"));
+    assert!(!profile(&[&[0, 99], &[0, 0x77], &[0, 99]]).contains("doubt"));
     // Only the field that the lost byte would have changed.
     let marked = profile(&[&[6, 0x07], &[6, 0x77]]);
     assert!(marked.contains("sharpness = 7\nsync_separator = true # in doubt\n"), "{marked}");
@@ -61,9 +61,9 @@ fn a_doubt_lasts_until_the_register_is_written_again() {
 
 #[test]
 fn a_burst_to_a_chip_that_has_none_puts_each_register_in_its_way_in_doubt() {
-    let capture = logic2(0x44, &[&[0, 1], &[1, 1], &[2, 1], &[3, 1], &[1, 8, 9]]);
+    let capture = logic2(0x44, &[&[0, 99], &[1, 1], &[2, 1], &[3, 1], &[1, 8, 9]]);
     let profile = decode("--chip m52743b --profile", capture).warns("only one data byte");
-    let fields = "\ncontrast = 1\nsub_contrast_r = 8 # in doubt\nsub_contrast_g = 1 # in doubt\nsub_contrast_b = 1\n";
+    let fields = "\ncontrast = 99\nsub_contrast_r = 8 # in doubt\nsub_contrast_g = 1 # in doubt\nsub_contrast_b = 1\n";
     assert!(profile.contains(fields), "{profile}");
 }
 
@@ -111,4 +111,50 @@ fn the_comments_stay_few_and_short_enough_for_the_console() {
     let profile = decode("--chip m61311 --profile", capture).warns("not shown");
     assert!(profile.lines().count() < 60 && profile.contains(" and 3 more: "), "{profile}");
     run(&["tune", "--chip", "m61311"], profile).warns("tuning");
+}
+
+#[test]
+fn a_capture_that_ends_on_a_fade_is_marked() {
+    let ending = |write: &[u8]| {
+        let start_up = [0x10, 200, 182, 174, 193, 72, 6, 0x18, 114, 128, 107, 154];
+        decode("--chip m61311 --profile", logic2(0x44, &[&start_up, write]))
+    };
+    let profile = ending(&[0x00, 0]).warns("picture dark (contrast is at or near 0)");
+    assert!(profile.starts_with("# in doubt: the capture ends with the picture dark"), "{profile}");
+    assert!(profile.contains("\ncontrast = 0 # in doubt\nsub_contrast_r = 182\n"), "{profile}");
+
+    let profile = ending(&[0x11, 1, 1, 1]).warns("all three gains");
+    assert_eq!(profile.matches("= 1 # in doubt\n").count(), 3, "{profile}");
+    assert_eq!(ending(&[0x00, 200]).clean(), format!("{MEASURED}dac4 = 154\n"));
+}
+
+#[test]
+fn a_broken_transfer_marks_a_profile_only_if_it_can_have_been_a_write_to_the_chip() {
+    const START_UP: &str = "1.000000 44w+ 10+ c8+ b6+ ae+ c1+ 48+ 06+ 18+ 72+ 80+ 6b+ 9a+ P\n";
+    let profile = |line: &str, rest: &str| {
+        let log = format!("{START_UP}2.000000 {line}\n{rest}");
+        decode("--chip m61311 --profile", log).warns("line 2: a transfer ends in mid-byte")
+    };
+    let sound = format!("{MEASURED}dac4 = 154\n");
+    for harmless in ["50r+ 12+ 34+ ? P", "? P", "44w- ? Sr", "44w+ ? P", "53w+ 00+ 11+ ? P"] {
+        assert_eq!(profile(harmless, ""), sound, "{harmless}");
+    }
+    // The second is a write to 0x44 whose first clock was counted twice.
+    for harmful in ["44w+ 00+ 11+ ? P", "62w+ 00+ 08- ? P"] {
+        let marked = profile(harmful, "");
+        assert!(marked.starts_with("# in doubt: line 2: a transfer ends in mid-byte"), "{marked}");
+        assert_eq!(marked.matches("in doubt").count(), 1 + 13, "{marked}");
+        assert_eq!(profile(harmful, START_UP), sound, "all was written again");
+    }
+}
+
+#[test]
+fn json_lists_every_problem_of_a_write() {
+    let burst = [0x16, 0x48, 1, 2, 3, 4, 5, 0x77];
+    let json = decode("--chip m61311 --json", refusing_77(&[&burst])).warns("");
+    let object: serde_json::Value = serde_json::from_str(&json).unwrap();
+    let problems: Vec<_> = object["problem"].as_str().unwrap().split("; ").collect();
+    let [test_mode, undefined, refused] = problems[..] else { panic!("{json}") };
+    assert!(test_mode.contains("test-mode bits 0x40") && undefined.ends_with("no register 0x0b"));
+    assert_eq!(refused, "applied only in part: data not acknowledged");
 }

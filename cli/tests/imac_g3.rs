@@ -10,7 +10,8 @@ const DARK: &str = "in doubt: the capture ends with the picture dark";
 
 /// A start-up in the Mac's order, with values of our own.
 fn start_up() -> Vec<[u8; 2]> {
-    let picture = [1, 2, 3, 4, 5, 6, 0x87, 0x88, 9, 0x8a, 0x8b, 0x8c, 13, 0x8e, 0x8f, 0x40, 7, 18];
+    let picture =
+        [91, 92, 93, 4, 5, 6, 0x87, 0x88, 9, 0x8a, 0x8b, 0x8c, 13, 0x8e, 0x8f, 0x40, 7, 18];
     let first = [[0x13, 0x00], [0x09, 0x00], [0x13, 0x0b], [0x00, 0x00], [0x12, 0xc9]];
     let picture = (1..).zip(picture).map(|(sub_address, byte)| [sub_address, byte]);
     first.into_iter().chain(picture).chain([[0x00, 0xf0]]).collect()

@@ -90,7 +90,9 @@ impl<'a> Assembler<'a> {
             Event::Broken => {
                 self.transfer.is_broken = true;
                 self.transfer.acks.iter_mut().skip(1).for_each(|ack| *ack = Ack::Unknown);
-                self.skip(row, BROKEN, b"")?;
+                // Whether this puts a result in doubt depends on the chip, so `decode` decides.
+                self.doubts.warnings.warn(BROKEN, format_args!("{}: {BROKEN}", row.place));
+                self.close(State::Skipping)?;
             }
             Event::Doubt(what) => self.doubts.gap(row.place, what, b""),
             Event::Guess(what) => self.doubts.guess(what),

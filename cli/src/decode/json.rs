@@ -1,83 +1,76 @@
-//! Transfers as JSON, an object a line.
-//!
-//! Keys are written as they are. None needs escaping, and checking that would take most of the run.
+//! Transfers as JSON, one object a line. docs/tool.md lists the keys.
 
 use std::io::{self, Write};
 
 use crt_preamp::{Choice, Kind, Value};
-use serde_json::to_writer;
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::listing::{label, print_number};
-use super::tracker::Effect;
+use super::listing::label;
+use super::tracker::{Effect, Problem};
 use crate::capture::{Outcome, Transfer};
 
+#[derive(serde::Serialize)]
+struct Object<'a> {
+    time: Option<f64>,
+    address: u8,
+    read: bool,
+    data: &'a [u8],
+    acknowledged: bool,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "changes")]
+    changes: Option<&'a Effect>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "status")]
+    status: &'a [(Option<Value>, Value)],
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "problems")]
+    problem: &'a [Problem],
+}
+
 pub fn print(out: &mut impl Write, transfer: &Transfer, effect: Option<&Effect>) -> io::Result<()> {
-    out.write_all(br#"{"time":"#)?;
-    to_writer(&mut *out, &transfer.time)?;
-    out.write_all(br#","address":"#)?;
-    print_number(out, transfer.address.into())?;
-    match transfer.read {
-        true => out.write_all(br#","read":true,"data":["#)?,
-        false => out.write_all(br#","read":false,"data":["#)?,
-    }
-    print_list(out, &transfer.data, |out, &byte| print_number(out, byte.into()))?;
-    match transfer.outcome() {
-        Outcome::Acknowledged => out.write_all(br#"],"acknowledged":true"#)?,
-        _ => out.write_all(br#"],"acknowledged":false"#)?,
-    }
-    if let Some(effect) = effect {
-        print_effect(out, effect)?;
-    }
-    out.write_all(b"}\n")
+    let object = Object {
+        time: transfer.time,
+        address: transfer.address,
+        read: transfer.read,
+        data: &transfer.data,
+        acknowledged: transfer.outcome() == Outcome::Acknowledged,
+        changes: effect,
+        status: effect.map_or(&[], |effect| &effect.status),
+        problem: effect.map_or(&[], |effect| &effect.problems),
+    };
+    serde_json::to_writer(&mut *out, &object)?;
+    out.write_all(b"\n")
 }
 
-fn print_effect(out: &mut impl Write, effect: &Effect) -> io::Result<()> {
-    out.write_all(br#","changes":{"#)?;
-    print_list(out, &effect.changes, |out, &(_, new)| print_field(out, new))?;
-    if !effect.changes.is_empty() && !effect.unnamed.is_empty() {
-        out.write_all(b",")?;
-    }
-    print_list(out, &effect.unnamed, |out, (row, _, new)| {
-        write!(out, r#""{}":{new}"#, label(row))
-    })?;
-    out.write_all(b"}")?;
-    if !effect.status.is_empty() {
-        out.write_all(br#","status":{"#)?;
-        print_list(out, &effect.status, |out, &(_, new)| print_field(out, new))?;
-        out.write_all(b"}")?;
-    }
-    if let Some(problem) = effect.problem {
-        out.write_all(br#","problem":"#)?;
-        to_writer(out, &problem.to_string())?;
-    }
-    Ok(())
-}
-
-fn print_field(out: &mut impl Write, value: Value) -> io::Result<()> {
-    out.write_all(b"\"")?;
-    out.write_all(value.field().name().as_bytes())?;
-    out.write_all(b"\":")?;
-    let mut names = value.choices().map(Choice::name);
-    match value.field().kind() {
-        Kind::Switch => to_writer(out, &(value.number() != 0))?,
-        Kind::Choice => to_writer(out, &names.next())?,
-        Kind::Flags => to_writer(out, &names.collect::<Vec<_>>())?,
-        _ => print_number(out, value.number())?,
-    }
-    Ok(())
-}
-
-/// With commas between the items.
-fn print_list<W: Write, T>(
-    out: &mut W,
-    items: &[T],
-    print: impl Fn(&mut W, &T) -> io::Result<()>,
-) -> io::Result<()> {
-    for (n, item) in items.iter().enumerate() {
-        if n > 0 {
-            out.write_all(b",")?;
+fn changes<S: Serializer>(effect: &Option<&Effect>, to: S) -> Result<S::Ok, S::Error> {
+    let mut map = to.serialize_map(None)?;
+    if let Some(Effect { changes, unnamed, .. }) = effect {
+        for &(_, new) in changes {
+            map.serialize_entry(new.field().name(), &Typed(new))?;
         }
-        print(out, item)?;
+        for (row, _, new) in unnamed {
+            map.serialize_entry(&label(row), new)?;
+        }
     }
-    Ok(())
+    map.end()
+}
+
+fn status<S: Serializer>(values: &[(Option<Value>, Value)], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_map(values.iter().map(|&(_, new)| (new.field().name(), Typed(new))))
+}
+
+fn problems<S: Serializer>(problems: &[Problem], to: S) -> Result<S::Ok, S::Error> {
+    to.serialize_str(&Vec::from_iter(problems.iter().map(Problem::to_string)).join("; "))
+}
+
+/// A field's value as a number, a boolean, a name or a list of names.
+struct Typed(Value);
+
+impl Serialize for Typed {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let mut names = self.0.choices().map(Choice::name);
+        match self.0.field().kind() {
+            Kind::Switch => to.serialize_bool(self.0.number() != 0),
+            Kind::Choice => names.next().serialize(to),
+            Kind::Flags => to.collect_seq(names),
+            _ => to.serialize_u16(self.0.number()),
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crt_preamp::{Kind, Unnamed, Value};
+use crt_preamp::{Unnamed, Value};
 
 use super::tracker::{Effect, Problem};
 use crate::capture::{Outcome, Transfer};
@@ -10,16 +10,12 @@ use crate::chips;
 use crate::fields::span;
 
 /// Prints a line for the transfer, and one for each thing that it did.
-///
-/// This runs millions of times, and `write!` for the numbers would take most of the run.
 pub fn print(out: &mut impl Write, transfer: &Transfer, effect: Option<&Effect>) -> io::Result<()> {
     if let Some(seconds) = transfer.time {
         print_time(out, seconds)?;
     }
-    let mut head = if transfer.read { *b"read  0x00:" } else { *b"write 0x00:" };
-    head[8..10].copy_from_slice(&hex(transfer.address)[1..]);
-    out.write_all(&head)?;
-    transfer.data.iter().try_for_each(|&byte| out.write_all(&hex(byte)))?;
+    write!(out, "{} {:#04x}:", if transfer.read { "read " } else { "write" }, transfer.address)?;
+    transfer.data.iter().try_for_each(|byte| write!(out, " {byte:02x}"))?;
 
     let Some(effect) = effect else {
         return match transfer.outcome().trouble() {
@@ -28,7 +24,7 @@ pub fn print(out: &mut impl Write, transfer: &Transfer, effect: Option<&Effect>)
         };
     };
     out.write_all(b"\n")?;
-    effect.changes.iter().try_for_each(|&(old, new)| print_change(out, b"    ", old, new))?;
+    effect.changes.iter().try_for_each(|&(old, new)| print_change(out, "", old, new))?;
     for &(row, old, new) in &effect.unnamed {
         let show = |bits: u8| {
             if row.bits().len() == 1 { bits.to_string() } else { format!("{bits:#04x}") }
@@ -37,17 +33,16 @@ pub fn print(out: &mut impl Write, transfer: &Transfer, effect: Option<&Effect>)
         writeln!(out, "    {} = {}{was}", label(row), show(new))?;
     }
     for &(old, new) in effect.status.iter().filter(|&&(old, new)| old != Some(new)) {
-        print_change(out, b"    status.", old, new)?;
+        print_change(out, "status.", old, new)?;
     }
-    let Some(problem) = effect.problem else { return Ok(()) };
-    writeln!(out, "    ! {problem}")?;
-    match (problem, transfer.outcome().trouble()) {
-        (Problem::Unacknowledged { .. }, _) | (_, None) => Ok(()),
-        (_, Some(trouble)) => writeln!(out, "    ! {trouble}"),
-    }
+    effect.problems.iter().enumerate().try_for_each(|(index, problem)| match problem {
+        // The problem before it has already said what became of the write.
+        Problem::Unacknowledged { trouble, .. } if index > 0 => writeln!(out, "    ! {trouble}"),
+        _ => writeln!(out, "    ! {problem}"),
+    })
 }
 
-/// What to call bits that are no field: as a rule would, `0x13` or `0x12[7]`.
+/// The name of bits that belong to no field, as a bridge rule spells it: `0x13` or `0x12[7]`.
 pub fn label(row: &Unnamed) -> String {
     match row.bits().len() {
         8 => format!("{:#04x}", row.sub_address()),
@@ -55,67 +50,26 @@ pub fn label(row: &Unnamed) -> String {
     }
 }
 
-#[inline(always)]
 fn print_change(
     out: &mut impl Write,
-    prefix: &[u8],
+    prefix: &str,
     old: Option<Value>,
     new: Value,
 ) -> io::Result<()> {
-    out.write_all(prefix)?;
-    out.write_all(new.field().name().as_bytes())?;
-    out.write_all(b" = ")?;
-    print_value(out, new)?;
-    if let Some(old) = old {
-        out.write_all(b" (was ")?;
-        print_value(out, old)?;
-        out.write_all(b")")?;
+    let name = new.field().name();
+    match old {
+        Some(old) => writeln!(out, "    {prefix}{name} = {new} (was {old})"),
+        None => writeln!(out, "    {prefix}{name} = {new}"),
     }
-    out.write_all(b"\n")
-}
-
-#[inline(always)]
-fn print_value(out: &mut impl Write, value: Value) -> io::Result<()> {
-    match value.field().kind() {
-        Kind::Number => print_number(out, value.number()),
-        _ => write!(out, "{value}"),
-    }
-}
-
-/// A write of a known length needs no call to `memcpy`.
-#[inline(always)]
-pub fn print_number(out: &mut impl Write, number: u16) -> io::Result<()> {
-    let digit = |place: u16| b'0' + (number / place % 10) as u8;
-    match number {
-        0..10 => out.write_all(&[digit(1)]),
-        10..100 => out.write_all(&[digit(10), digit(1)]),
-        100..1000 => out.write_all(&[digit(100), digit(10), digit(1)]),
-        _ => write!(out, "{number}"),
-    }
-}
-
-/// A space and two digits.
-fn hex(byte: u8) -> [u8; 3] {
-    const DIGITS: &[u8; 16] = b"0123456789abcdef";
-    [b' ', DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 15)]]
 }
 
 fn print_time(out: &mut impl Write, seconds: f64) -> io::Result<()> {
     if !(0.0..99_999.0).contains(&seconds) {
         return write!(out, "{seconds:12.6} s  ");
     }
+    // Half a microsecond is a common sample time. This rounds it up, where `{:.6}` would go either way.
     let micros = (seconds * 1e6 + 0.5) as u64;
-    let mut text = *b"    0.000000 s  ";
-    let (mut whole, mut fraction) = ((micros / 1_000_000) as u32, (micros % 1_000_000) as u32);
-    for digit in text[6..12].iter_mut().rev() {
-        (*digit, fraction) = (b'0' + (fraction % 10) as u8, fraction / 10);
-    }
-    for digit in text[..5].iter_mut().rev() {
-        if whole > 0 {
-            (*digit, whole) = (b'0' + (whole % 10) as u8, whole / 10);
-        }
-    }
-    out.write_all(&text)
+    write!(out, "{:5}.{:06} s  ", micros / 1_000_000, micros % 1_000_000)
 }
 
 /// The traffic at each address.

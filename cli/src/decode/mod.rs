@@ -1,8 +1,7 @@
 //! `crt-preamp decode`.
 
-mod darkness;
-mod doubts;
 mod export;
+mod findings;
 mod json;
 mod listing;
 mod relay;
@@ -13,13 +12,13 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use crt_preamp::RegisterMap;
+use crt_preamp::picture::{Contrast, RgbGain};
+use crt_preamp::{Field, RegisterMap};
 
 use crate::capture::{self, Transfer};
 use crate::chips::{Chip, with_chip};
 use crate::report::{self, Warnings};
-use darkness::Darkness;
-use doubts::Doubts;
+use findings::BadWrites;
 use relay::Relay;
 use tracker::{Problem, Tracker};
 
@@ -82,12 +81,15 @@ fn list(
     Ok(())
 }
 
-/// Also warns of what the chip must not be sent, as a rule on raw bits can send anything.
+/// Like `list`, and warns of forbidden and undefined writes, which a rule on raw bits can cause.
 fn list_and_check<S: RegisterMap>(source: &mut Source<'_>, out: &mut impl Write) -> Result<()> {
     let (mut tracker, mut warnings) = (Tracker::<S>::new(false), Warnings::default());
-    list(source, out, |transfer| match tracker.take(transfer).and_then(|effect| effect.problem) {
-        None | Some(Problem::Unacknowledged { .. }) => {}
-        Some(problem) => warnings.warn(problem, format_args!("{}: {problem}", transfer.place())),
+    list(source, out, |transfer| {
+        for &problem in tracker.take(transfer).iter().flat_map(|effect| &effect.problems) {
+            if matches!(problem, Problem::Violation { .. }) {
+                warnings.warn(problem, format_args!("{}: {problem}", transfer.place()));
+            }
+        }
     })?;
     warnings.finish();
     Ok(())
@@ -109,24 +111,21 @@ fn follow<S: RegisterMap>(source: &mut Source<'_>, out: &mut impl Write) -> Resu
 }
 
 /// Prints one chip's final state.
-fn export<S: RegisterMap>(source: &mut Source<'_>, out: &mut impl Write) -> Result<()> {
-    let (mut tracker, mut doubts) = (Tracker::<S>::new(false), Doubts::<S>::default());
-    let (mut darkness, mut warnings) = (Darkness::<S>::new(), Warnings::default());
-    let of_capture = source.read(|transfer| {
-        if let Some(effect) = tracker.take(transfer) {
-            doubts.take(transfer, effect.problem);
-            darkness.take(transfer);
-            if let Some(problem) = effect.problem {
-                warnings.warn(problem, format_args!("{}: {problem}", transfer.place()));
-            }
+fn export<S: Contrast + RgbGain>(source: &mut Source<'_>, out: &mut impl Write) -> Result<()> {
+    let mut tracker = Tracker::<S>::new(false);
+    let (mut bad_writes, mut warnings) = (BadWrites::default(), Warnings::default());
+    let mut doubts = source.read(|transfer| {
+        for &problem in tracker.take(transfer).iter().flat_map(|effect| &effect.problems) {
+            bad_writes.add::<S>(transfer, problem);
+            warnings.warn(problem, format_args!("{}: {problem}", transfer.place()));
         }
         Ok(())
     })?;
     warnings.finish();
     check_coverage(&tracker)?;
 
-    let mut findings = doubts.findings(&tracker, of_capture);
-    darkness.mark(&mut findings);
+    doubts.extend(bad_writes.sentences());
+    let mut findings = findings::of(&tracker.observer, doubts);
     findings.is_changed_by_rules = source.relay.as_ref().is_some_and(Relay::has_changed_any);
     Ok(match source.args.rust {
         true => export::rust::<S>(out, &findings),
@@ -136,19 +135,19 @@ fn export<S: RegisterMap>(source: &mut Source<'_>, out: &mut impl Write) -> Resu
 
 /// Warns of each register that the capture never wrote, and fails if that is all of them.
 fn check_coverage<S: RegisterMap>(tracker: &Tracker<S>) -> Result<()> {
-    let mut values = tracker.values();
+    let is_unseen = |&field: &&'static Field| tracker.observer.value(field).is_none();
+    let mut unseen: Vec<&Field> = S::FIELDS.iter().filter(is_unseen).collect();
     ensure!(
-        values.iter().any(|(_, value)| value.is_some()),
+        unseen.len() < S::FIELDS.len(),
         "the capture has no write that {} {} at {:#04x} took; without --chip, decode lists what it has",
         if S::NAME.starts_with(|letter| "aefhilmnorsx".contains(letter)) { "an" } else { "a" },
         S::NAME,
         S::ADDRESS
     );
-    values.retain(|(_, value)| value.is_none());
-    values.sort_by_key(|(field, _)| field.sub_address());
-    for register in values.chunk_by(|(a, _), (b, _)| a.sub_address() == b.sub_address()) {
-        let names: Vec<&str> = register.iter().map(|(field, _)| field.name()).collect();
-        let (at, names) = (register[0].0.sub_address(), names.join(", "));
+    unseen.sort_by_key(|field| field.sub_address());
+    for register in unseen.chunk_by(|a, b| a.sub_address() == b.sub_address()) {
+        let names: Vec<&str> = register.iter().map(|field| field.name()).collect();
+        let (at, names) = (register[0].sub_address(), names.join(", "));
         report::warn(format_args!("the capture never wrote register {at:#04x}: {names}"));
     }
     Ok(())
@@ -161,10 +160,10 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
-    /// Returns what is in doubt about the capture as a whole, of which it has warned.
+    /// Calls `each` for every transfer. Returns the doubts about the whole capture, already printed.
     fn read(&mut self, mut each: impl FnMut(&Transfer) -> Result<()>) -> Result<Vec<String>> {
         let Self { args, relay } = self;
-        // A listing that scrolls by shows progress enough.
+        // A listing that scrolls on the terminal needs no progress line.
         let scrolls = io::stdout().is_terminal() && !(args.profile || args.rust);
         let each = |transfer: &Transfer| match relay {
             Some(relay) => relay.pass(transfer, &mut each),

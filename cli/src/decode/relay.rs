@@ -8,10 +8,10 @@ use crate::report;
 
 pub struct Relay {
     bridge: Bridge,
-    /// The writes that came of the latest one. The last is still being made.
+    /// The writes that the bridge made of the latest transfer. The last one is not yet complete.
     writes: Vec<Vec<u8>>,
     has_changed_any: bool,
-    /// Where the first write was that a rule changed and the chip had not acknowledged in full.
+    /// The place of the first write that a rule changed and that was not fully acknowledged.
     first_partial: Option<String>,
 }
 
@@ -65,7 +65,7 @@ impl Relay {
         self.has_changed_any
     }
 
-    /// Warns of each thing that was left out, and returns those sentences.
+    /// Warns of traffic that the relayed capture leaves out, and returns those warnings.
     pub fn finish(&self) -> Vec<String> {
         if !self.has_changed_any {
             let address = self.bridge.rules().address();

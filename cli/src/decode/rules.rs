@@ -1,4 +1,4 @@
-//! Rules files. What a rule may be is the bridge's business.
+//! Reads a rules file. The library's `bridge` module parses and checks each rule.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use crate::document::{Document, MAX_ERRORS};
 
 const KEYWORDS: [&str; 7] = ["address", "burst", "copy", "drop", "force", "limit", "offset"];
 
-/// The rules, which must suit `expected` if that is given, and the chip that they name.
+/// Returns the rules and the chip that they name. They must be for `expected`, if that is given.
 pub fn open(path: &Path, expected: Option<Chip>) -> Result<(Rules, Option<Chip>)> {
     let document = Document::open(path)?;
     let named = document.chip(expected, "rules file")?;
@@ -50,7 +50,7 @@ fn parse(document: &Document, entries: &[Entry]) -> Result<Rules> {
     }
 }
 
-/// As one line, whatever a quoted key holds.
+/// An entry as one line of rule text. A quoted key must not start a comment or a second line.
 fn spell(Entry { key, value, .. }: &Entry) -> String {
     let key = key.replace(['#', '\r', '\n'], "?");
     value.as_ref().map(|value| format!("{key} = {value}")).unwrap_or(key)
