@@ -9,7 +9,6 @@
 
 mod error;
 mod mirror;
-mod read_only;
 mod record;
 mod store;
 

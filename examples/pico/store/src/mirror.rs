@@ -4,18 +4,17 @@ use core::ops::Range;
 
 use crt_preamp::RegisterMap;
 use crt_preamp::console::Limits;
-use embedded_storage_async::nor_flash::NorFlash;
+use embedded_storage_async::nor_flash::{ErrorType, NorFlash, ReadNorFlash};
 use sequential_storage::map::MapConfig;
 
 use crate::error::Error;
-use crate::read_only::ReadOnly;
 use crate::record::{self, Bytes, Record, Refusal};
 use crate::store::Store;
 
 /// Four sectors of flash that hold one record twice.
 ///
-/// The upper two are a [`Store`] and are written first, so they are believed whenever they are
-/// whole. The lower two are another.
+/// The upper two are a [`Store`] and are written first, so their record is used whenever it is
+/// intact. The lower two are a second `Store`.
 pub struct Mirror<F> {
     flash: F,
     end: u32,
@@ -28,7 +27,7 @@ pub enum Copies {
     Both,
     /// One was damaged, and has been made again from the other.
     Repaired,
-    /// One is good, and the flash will not take the other.
+    /// One is good, and the other could not be written.
     One,
 }
 
@@ -64,7 +63,19 @@ impl<F: NorFlash> Mirror<F> {
         self.save_bytes(&Record { serial: 0, settings, limits }.body().ok_or(Error::TooLong)?).await
     }
 
-    /// What `decode` makes of the bytes that were last saved, if any were.
+    /// Like [`save`](Self::save), but it refuses to replace a [foreign](Refusal::is_foreign) record.
+    pub async fn save_guarded<S: RegisterMap>(
+        &mut self,
+        settings: S,
+        limits: Limits<S>,
+    ) -> Result<Copies, Error<F::Error>> {
+        match self.best(Record::<S>::decode).await {
+            Err(Error::Refused(refusal)) if refusal.is_foreign() => Err(Error::Refused(refusal)),
+            _ => self.save(settings, limits).await,
+        }
+    }
+
+    /// The bytes that were last saved, if any were, as `decode` reads them.
     pub async fn load_bytes<T>(
         &mut self,
         decode: impl Fn(&[u8]) -> Result<T, Refusal>,
@@ -97,7 +108,7 @@ impl<F: NorFlash> Mirror<F> {
             match self.read(1 - copy, &decode).await.map(|other| other.map(|o| o.body == body)) {
                 Ok(Some(true)) => Copies::Both,
                 _ if self.copy(1 - copy).write(&body).await.is_err() => Copies::One,
-                // The second copy only lagged: the power went, or the firmware kept just one.
+                // The second copy was only out of date: power was cut, or old firmware kept one copy.
                 Ok(_) if copy == 0 => Copies::Both,
                 _ => Copies::Repaired,
             };
@@ -113,7 +124,7 @@ impl<F: NorFlash> Mirror<F> {
             Err(error @ (Error::Flash(_) | Error::Refused(Refusal::Damaged))) => {
                 self.read(1, &decode).await?.ok_or(error).map(Some)
             }
-            // A newer record or another chip's is whole, and not ours to replace.
+            // A foreign record is intact, so the second copy must not be used to "repair" it.
             first => first,
         }
     }
@@ -156,5 +167,37 @@ impl<F: NorFlash> Mirror<F> {
     fn range(&self, copy: u32) -> Range<u32> {
         let len = 2 * F::ERASE_SIZE as u32;
         self.end - (copy + 1) * len..self.end - copy * len
+    }
+}
+
+/// A flash that ignores writes and erases. sequential-storage writes even in a read, if it finds damage.
+struct ReadOnly<F>(F);
+
+impl<F: NorFlash> ErrorType for ReadOnly<F> {
+    type Error = F::Error;
+}
+
+impl<F: NorFlash> ReadNorFlash for ReadOnly<F> {
+    const READ_SIZE: usize = F::READ_SIZE;
+
+    async fn read(&mut self, offset: u32, bytes: &mut [u8]) -> Result<(), F::Error> {
+        self.0.read(offset, bytes).await
+    }
+
+    fn capacity(&self) -> usize {
+        self.0.capacity()
+    }
+}
+
+impl<F: NorFlash> NorFlash for ReadOnly<F> {
+    const WRITE_SIZE: usize = F::WRITE_SIZE;
+    const ERASE_SIZE: usize = F::ERASE_SIZE;
+
+    async fn erase(&mut self, _from: u32, _to: u32) -> Result<(), F::Error> {
+        Ok(())
+    }
+
+    async fn write(&mut self, _offset: u32, _bytes: &[u8]) -> Result<(), F::Error> {
+        Ok(())
     }
 }

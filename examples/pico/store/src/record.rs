@@ -7,15 +7,15 @@ use crt_preamp::console::Limits;
 
 const VERSION: u8 = 1;
 
-/// No version's calibration is longer, so every version can read far enough to name another's.
+/// The longest calibration record in any format version, so that any firmware can identify one.
 pub const MAX_LEN: usize = 1000;
 
-/// The same for any other record.
+/// The longest record of any other kind, such as a bridge's rules.
 pub(crate) const MAX_OTHER_LEN: usize = 2605;
 
 pub(crate) type Bytes = heapless::Vec<u8, MAX_OTHER_LEN>;
 
-/// Puts what every record starts with before `body`.
+/// Puts the header, a format version and a serial, before `body`.
 pub(crate) fn join(serial: u32, body: &[u8]) -> Option<Bytes> {
     let mut bytes = Bytes::new();
     for part in [&[VERSION][..], &serial.to_le_bytes(), body] {
@@ -50,7 +50,7 @@ impl<S: RegisterMap> Record<S> {
         heapless::Vec::from_slice(&join(self.serial, &self.body()?)?).ok()
     }
 
-    /// What follows the version and the serial.
+    /// The record without its header.
     pub(crate) fn body(&self) -> Option<heapless::Vec<u8, { MAX_LEN - 5 }>> {
         let mut bytes = heapless::Vec::new();
         let mut put = |part: &[u8]| bytes.extend_from_slice(part).ok();
@@ -97,7 +97,7 @@ fn take_u16(bytes: &mut &[u8]) -> Result<u16, Refusal> {
     take(bytes).map(u16::from_le_bytes)
 }
 
-/// A length, and that many bytes.
+/// Takes a 16-bit length, and then that many bytes.
 fn take_part<'a>(bytes: &mut &'a [u8]) -> Result<&'a [u8], Refusal> {
     let len = take_u16(bytes)?.into();
     bytes.split_off(..len).ok_or(Refusal::Damaged)
@@ -115,6 +115,14 @@ pub enum Refusal {
     },
     /// It was saved for another chip.
     OtherChip,
+}
+
+impl Refusal {
+    /// Whether the record is intact and other firmware can use it, so that it must not be replaced
+    /// unless the user says so.
+    pub const fn is_foreign(self) -> bool {
+        matches!(self, Self::Newer { .. } | Self::OtherChip)
+    }
 }
 
 impl Display for Refusal {

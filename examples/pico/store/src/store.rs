@@ -12,8 +12,8 @@ use crate::record::{self, MAX_OTHER_LEN, Record, Refusal};
 
 const RECORD: u8 = 0;
 /// The serial of the last record that was written whole. sequential-storage takes any item with a
-/// bad checksum for an unfinished write, and serves the one before. This is how we tell that a
-/// finished one has gone bad.
+/// bad checksum for an unfinished write, and serves the one before. The receipt shows when that
+/// item had been finished and was damaged later.
 const RECEIPT: u8 = 1;
 
 /// Room for a key and a record, padded to any flash's word. Some flashes need it aligned too.
@@ -70,14 +70,14 @@ impl<F: NorFlash> Store<F> {
         let bytes = record::join(serial, body).ok_or(Error::TooLong)?;
 
         // Moving on from a full sector looks up each item in it, which with no cache takes most of
-        // a second. Reads have none, so that they see the flash as it is.
+        // a second. Reads use no cache, so that they see the flash as it is.
         let range = MapConfig::new(self.map.flash_range());
         let cache = Cache::new(Uncached, Uncached, ArrayKeyPointers::<u8, 2>::new());
         let mut map = MapStorage::new(self.map.flash(), range, cache);
         map.store_item(&mut self.buffer.0, &RECORD, &bytes.as_slice()).await?;
         map.store_item(&mut self.buffer.0, &RECEIPT, &serial).await?;
 
-        // Flash that is worn, or holds another program's leftovers, takes a write and keeps junk.
+        // Flash that is worn, or holds another program's leftovers, can report success and store junk.
         if self.map.fetch_item(&mut self.buffer.0, &RECORD).await? == Some(bytes.as_slice()) {
             Ok(())
         } else {

@@ -1,16 +1,14 @@
 mod common;
 
-use calibration_store::{Copies, Error, MapConfig, Mirror, Refusal, Store};
+use calibration_store::{Copies, Error, MapConfig, Refusal, Store};
 use common::*;
 use crt_preamp::console::{Limits, Reply};
 use crt_preamp::{RegisterMap, an5394, m52743b, m61311, s1d2506};
 use embassy_futures::block_on;
+use sequential_storage::cache::Cache;
+use sequential_storage::map::MapStorage;
 
 impl<const WORD: usize, const SECTOR: usize> Flash<WORD, SECTOR> {
-    fn mirror(&mut self) -> Mirror<&mut Self> {
-        Mirror::new(self, 4 * SECTOR as u32)
-    }
-
     fn save<S: RegisterMap>(&mut self, (settings, limits): (S, Limits<S>)) -> bool {
         block_on(self.mirror().save(settings, limits)) == Ok(Copies::Both)
     }
@@ -96,6 +94,34 @@ fn a_newer_record_or_another_chips_is_left_as_it_is() {
     let before = flash.bytes.clone();
     assert_eq!(flash.load::<m61311::Settings>(), Err(Error::Refused(Refusal::OtherChip)));
     assert_eq!(flash.bytes, before);
+}
+
+#[test]
+fn a_guarded_save_replaces_anything_but_a_newer_record_or_another_chips() {
+    let (settings, limits) = calibration(7);
+    let save = |flash: &mut Pico| block_on(flash.mirror().save_guarded(settings, limits));
+
+    let mut newer = Pico::holding(&[]);
+    let mut map = MapStorage::new(&mut newer, MapConfig::new(8192..16384), Cache::new_uncached());
+    block_on(map.store_item(&mut [0; 64], &0_u8, &&b"\x02from the future"[..])).unwrap();
+    let mut only_second_copy = released("an5394");
+    only_second_copy.bytes.rotate_left(8192);
+    for (mut flash, refusal) in [
+        (newer, Refusal::Newer { version: 2 }),
+        (released("an5394"), Refusal::OtherChip),
+        (only_second_copy, Refusal::OtherChip),
+    ] {
+        let before = flash.bytes.clone();
+        assert_eq!(save(&mut flash), Err(Error::Refused(refusal)));
+        assert_eq!(flash.bytes, before);
+        assert!(flash.save(calibration(7)));
+        assert_eq!(flash.load(), Ok(Some(calibration(7))));
+    }
+
+    for mut flash in [Pico::holding(&[]), released("m61311"), Pico::holding(&[0x5a; 16384])] {
+        assert_eq!(save(&mut flash), Ok(Copies::Both));
+        assert_eq!(flash.load(), Ok(Some(calibration(7))));
+    }
 }
 
 #[test]

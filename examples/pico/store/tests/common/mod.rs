@@ -1,4 +1,6 @@
-use calibration_store::Error;
+#![allow(dead_code)]
+
+use calibration_store::{Error, Mirror};
 use crt_preamp::console::Limits;
 use crt_preamp::m61311::Settings;
 use embedded_storage_async::nor_flash::{ErrorType, NorFlash, NorFlashErrorKind, ReadNorFlash};
@@ -19,6 +21,10 @@ impl<const WORD: usize, const SECTOR: usize> Flash<WORD, SECTOR> {
         let mut bytes = start.to_vec();
         bytes.resize(4 * SECTOR, 0xFF);
         Self { bytes, budget: usize::MAX }
+    }
+
+    pub fn mirror(&mut self) -> Mirror<&mut Self> {
+        Mirror::new(self, 4 * SECTOR as u32)
     }
 
     /// The byte at which the power goes gets only half of its bits changed.
