@@ -1,6 +1,7 @@
 // What the release images of `listen` learn and save, and what the tool makes of their output.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { ImacG3, Tda8376 } from "./chips.js";
 import { answer, imacStartUps, play } from "./imac.js";
@@ -65,7 +66,7 @@ function held(writes, chip) {
 const fieldsIn = (text) => text.match(/^\w+ = [^#\r\n]*[^#\s]/gm);
 
 describe("listen learns", () => {
-  test("a calibration, and takes only what the chip took", () => {
+  test("a calibration, and doubts what the chip did not ACK, as decode does", () => {
     const rig = listening("m61311", [START_UPS.m61311]);
     rig.target(0x50);
     rig.controller.write(0x50, [0x00, 0x11]);
@@ -77,7 +78,17 @@ describe("listen learns", () => {
       rig.chip.answers = false;
     });
     rig.controller.write(0x44, [0x00, 0x22], { persist: true });
-    assert.equal(rig.ask("dump"), PROFILE.replace("dac1 = 114", "dac1 = 85"));
+    const marked = decode(rig.finish(), "--chip", "m61311", "--profile").stdout;
+    assert.deepEqual(marked.match(/^\w+(?= = .* # in doubt)/gm), ["contrast", "dac2", "dac3"]);
+    const doubt = (field, at, sent) =>
+      `# ${field} (${at}): not seen since the chip did not acknowledge ${sent}, at T s`;
+    assert.equal(
+      rig.ask("dump").replaceAll(/\d\.\d{3}/g, "T"),
+      PROFILE.replace("dac1 = 114", "dac1 = 85")
+        .replace("contrast = 200", doubt("contrast", "0x00", 34))
+        .replace("dac2 = 128", doubt("dac2", "0x08", 102))
+        .replace("dac3 = 107", doubt("dac3", "0x09", 119)),
+    );
   });
 
   test("nothing of a register that it has not seen, until the user supplies it", () => {
@@ -127,7 +138,7 @@ describe("listen learns", () => {
       rig.write(START_UPS.m61311);
       controller.call(() => {
         pico.after(11 + 10 * clock, () => wires.scl.pin.setInputValue(false));
-        pico.after(11.2 + 10 * clock, () => wires.scl.pin.setInputValue(wires.scl.high));
+        pico.after(11.5 + 10 * clock, () => wires.scl.pin.setInputValue(wires.scl.high));
       });
       controller.write(address, [0x00, 0x80]);
       return rig.ask("contrast");
@@ -140,9 +151,15 @@ describe("listen learns", () => {
     assert.equal(writeWithPulse(0x53, 3), "contrast = 200");
   });
 
-  test("to trust nothing after a burst that the datasheet leaves undefined", () => {
+  test("to doubt the registers in the way of a burst that the datasheet leaves undefined", () => {
     const rig = listening("m61311", [START_UPS.m61311, [0x01, 0x10, 0x20]]);
-    assert.equal(rig.ask("dump").match(/^# .* undefined, at /gm).length, 13);
+    const doubted = rig.ask("dump").match(/(?<=^# )\w+(?= .* undefined, at )/gm);
+    assert.deepEqual(doubted, ["sub_contrast_r", "sub_contrast_g"]);
+
+    // A typed value settles that doubt, but not the next one.
+    assert.match(rig.ask("sub_contrast_r = 9"), /typed/);
+    rig.write([0x01, 0x10, 0x20]);
+    assert.match(rig.ask("sub_contrast_r"), /not seen since/);
   });
 
   for (const [chip, dark, lit, cause] of [
@@ -153,12 +170,25 @@ describe("listen learns", () => {
   ]) {
     test(`no calibration from the ${chip} that was darkened by ${dark}`, () => {
       const rig = listening(chip, [START_UPS[chip], hex(dark)]);
+      assert.match(decode(rig.finish(), "--chip", chip, "--profile").stdout, /^# .* picture dark/);
       assert.match(rig.ask("dump", 80), /^chip = .*\n# the picture is dark/);
       assertRefused(rig, cause);
       rig.write(hex(lit));
       assert.equal(rig.ask("save", SAVE_MILLIS), "saved");
     });
   }
+});
+
+test("listen replaces another chip's record only on `overwrite`, and only with a calibration", () => {
+  const flash = new Uint8Array(0x200000).fill(0xff);
+  const released = new URL("../store/tests/released/0.2.0/m52743b.flash", import.meta.url);
+  flash.set(readFileSync(released), 0x1f4000);
+  const rig = listening("m61311", [], { flash });
+  assert.match(rig.ask("overwrite", SAVE_MILLIS), /error: not saved: the fields above/);
+  rig.write(START_UPS.m61311);
+  assertRefused(rig, /^error: not saved: .* another chip; type overwrite to replace it$/);
+  assert.equal(rig.ask("overwrite", SAVE_MILLIS), "saved");
+  assert.equal(rig.ask("save", SAVE_MILLIS), "saved");
 });
 
 describe("monitor", () => {

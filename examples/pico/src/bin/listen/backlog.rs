@@ -13,7 +13,7 @@ use crate::trace::Line;
 const SIZE: usize = 40 * 1024;
 /// Kept free for the line that marks a loss.
 const RESERVE: usize = 32;
-/// Printed between two looks at the port's input. It takes the UART 45 ms.
+/// The most bytes printed before the port's input is checked again. They take the UART 45 ms.
 const BATCH: usize = 500;
 
 pub struct Backlog {
@@ -26,10 +26,10 @@ impl Backlog {
         Self { text: Pipe::new(), is_losing: Cell::new(false) }
     }
 
-    /// Adds `line`, or else a mark where it would have been.
+    /// Adds `line`, or a `lost` line in its place if there is no room.
     pub fn push(&self, line: &Line) {
         let free = self.text.free_capacity();
-        // Waiting for much room gives long whole stretches, and not a mark on every other line.
+        // After a loss, wait until half is free, or every other line would be `lost`.
         if self.is_losing.get() && (free < SIZE / 2 || line.is_continuation()) {
             return;
         }
@@ -38,7 +38,7 @@ impl Backlog {
     }
 
     fn write(&self, line: &Line) {
-        // A pipe stops short where its buffer wraps around.
+        // `try_write` stops where the pipe's buffer wraps around, so it may take two calls.
         let written = self.text.try_write(&line.text).unwrap_or(0);
         if written < line.text.len() {
             _ = self.text.try_write(&line.text[written..]);

@@ -1,9 +1,10 @@
-//! From symbols to the parts of transfers.
+//! Turns the tap's symbols into starts, addresses, data bytes and ends of transfers.
 
 use crate::tap::Symbol;
 
 #[derive(Clone, Copy)]
 pub enum Event {
+    /// No `End` follows if the next start or stop comes before any address bit.
     Start,
     Address {
         address: u8,
@@ -14,7 +15,7 @@ pub enum Event {
         byte: u8,
         acknowledged: bool,
     },
-    /// A stop or a repeated start. `is_broken` if it came in mid-byte, or before any address.
+    /// A stop or a repeated start. `is_broken` if the clocks do not add up to whole bytes.
     End {
         is_stop: bool,
         is_broken: bool,
@@ -25,51 +26,78 @@ pub enum Event {
 
 #[derive(Clone, Copy)]
 pub enum Framer {
-    /// Between transfers, with this many bytes since the last.
+    /// Between transfers, with the number of stray bytes since the last.
     Idle(u8),
-    Started,
-    Addressed,
+    Started {
+        is_repeated: bool,
+    },
+    /// The address was NACKed, and no data has followed.
+    Refused,
+    Reading,
+    Writing,
 }
 
 /// This many bytes outside a transfer mean that we missed its start. A controller's nine clocks to
 /// free the bus make only one.
-const STRAYS: u8 = 2;
+const STRAYS_FOR_LOSS: u8 = 2;
 
 impl Framer {
     pub fn take(&mut self, symbol: Symbol, mut emit: impl FnMut(Event)) {
         *self = match (symbol, *self) {
             (Symbol::Overrun, _) => {
                 emit(Event::Lost);
-                Self::Idle(STRAYS)
+                Self::Idle(STRAYS_FOR_LOSS)
             }
             (Symbol::Byte { value: 0xff, acknowledged: false }, Self::Idle(_)) => *self,
             (Symbol::Byte { .. }, Self::Idle(strays)) => {
-                if strays + 1 == STRAYS {
+                if strays + 1 == STRAYS_FOR_LOSS {
                     emit(Event::Lost);
                 }
-                Self::Idle(STRAYS.min(strays + 1))
+                Self::Idle(STRAYS_FOR_LOSS.min(strays + 1))
             }
-            (Symbol::Byte { value, acknowledged }, Self::Started) => {
-                emit(Event::Address { address: value >> 1, is_read: value & 1 == 1, acknowledged });
-                Self::Addressed
+            (Symbol::Byte { value, acknowledged }, Self::Started { .. }) => {
+                let is_read = value & 1 == 1;
+                emit(Event::Address { address: value >> 1, is_read, acknowledged });
+                match (acknowledged, is_read) {
+                    (false, _) => Self::Refused,
+                    (true, true) => Self::Reading,
+                    (true, false) => Self::Writing,
+                }
             }
-            (Symbol::Byte { value, acknowledged }, Self::Addressed) => {
+            (Symbol::Byte { value, acknowledged }, state) => {
                 emit(Event::Data { byte: value, acknowledged });
-                Self::Addressed
+                if matches!(state, Self::Reading) { state } else { Self::Writing }
             }
             (Symbol::Condition { is_start, clocks }, state) => {
-                if !matches!(state, Self::Idle(_)) {
-                    // SCL must rise once after a byte, for SDA to move while it is high.
-                    let is_broken = clocks != 1 || matches!(state, Self::Started);
+                let is_broken = state.is_broken_after(clocks);
+                if let Some(is_broken) = is_broken {
                     emit(Event::End { is_stop: !is_start, is_broken });
                 }
-                if is_start {
-                    emit(Event::Start);
-                    Self::Started
-                } else {
-                    Self::Idle(0)
+                match state {
+                    _ if is_start => {
+                        emit(Event::Start);
+                        Self::Started { is_repeated: !matches!(state, Self::Idle(_)) }
+                    }
+                    // A spike on SDA inside a transfer looks like this, and then more bytes follow.
+                    Self::Started { is_repeated: true } => Self::Idle(STRAYS_FOR_LOSS - 1),
+                    _ => Self::Idle(0),
                 }
             }
         };
+    }
+
+    /// Whether a start or a stop, `clocks` after the last byte, leaves a broken transfer. `None` if
+    /// there is no transfer to end. The start or stop normally takes one clock of its own.
+    fn is_broken_after(self, clocks: u32) -> Option<bool> {
+        match self {
+            Self::Idle(_) => None,
+            Self::Started { .. } => (clocks > 1).then_some(true),
+            // Some controllers restart inside the NACK's clock, and some add a clock first.
+            Self::Refused => Some(false),
+            // A controller that ACKs the last byte can stop inside that ninth clock.
+            Self::Reading => Some(clocks > 1),
+            // The chip holds SDA low in a write's ninth clock, so a stop there means a missed clock.
+            Self::Writing => Some(clocks != 1),
+        }
     }
 }

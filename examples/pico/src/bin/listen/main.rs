@@ -4,7 +4,6 @@
 #![no_main]
 
 mod backlog;
-mod dark;
 mod event;
 mod follower;
 mod report;
@@ -30,8 +29,8 @@ use tap::Tap;
 use trace::{Line, Trace};
 use {defmt_rtt as _, panic_probe as _};
 
-/// The symbols that are dealt with before the ports get a turn.
-const TURN: usize = 16;
+/// How many symbols are handled before the serial ports get a turn.
+const SYMBOLS_PER_TURN: usize = 16;
 
 #[embassy_executor::main]
 async fn main(_spawner: Spawner) {
@@ -54,9 +53,9 @@ async fn listen(mut tap: Tap, backlogs: &[Backlog], follower: &RefCell<Follower>
     let mut framer = Framer::Idle(0);
     let mut trace = Trace::new(|line: &Line| backlogs.iter().for_each(|to| to.push(line)));
     loop {
-        for _ in 0..TURN {
+        for _ in 0..SYMBOLS_PER_TURN {
             let Some((time, symbol)) = tap.take() else {
-                trace.rest();
+                trace.print_if_stalled();
                 Timer::after_millis(2).await;
                 continue;
             };

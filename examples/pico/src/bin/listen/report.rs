@@ -1,14 +1,15 @@
-//! What has been learnt, as text.
+//! Prints the fields that the follower knows, and why it does not know the others.
 
 use core::fmt::{self, Write};
 
 use crt_preamp::console::Reply;
+use crt_preamp::observer::Doubt;
 use crt_preamp::{RegisterMap, Value};
 use crt_preamp_pico::Settings;
 
 use crate::follower::{Follower, Source};
 
-/// A profile in which only what was measured is a bare value.
+/// Prints a profile. A field that was typed or is not known carries a comment.
 pub fn profile(out: &mut impl Write, follower: &Follower) -> fmt::Result {
     write!(out, "{}", Reply::<Settings>::Chip)?;
     if let Some(cause) = follower.darkness() {
@@ -22,7 +23,17 @@ pub fn field(out: &mut impl Write, value: Value, source: Source) -> fmt::Result 
     match source {
         Source::Measured => writeln!(out, "{name} = {value}"),
         Source::Typed => writeln!(out, "{name} = {value} # typed, not measured"),
-        Source::Unknown(gap) => writeln!(out, "# {name} ({register:#04x}): {gap}"),
+        Source::Unknown(None) => writeln!(out, "# {name} ({register:#04x}): not seen"),
+        Source::Unknown(Some((doubt, time))) => {
+            write!(out, "# {name} ({register:#04x}): not seen since ")?;
+            match doubt {
+                Doubt::NotAcknowledged(sent) => write!(out, "the chip did not acknowledge {sent}"),
+                Doubt::UndefinedBurst => write!(out, "a write that the datasheet leaves undefined"),
+                Doubt::Broken => write!(out, "a write broke off"),
+                _ => write!(out, "traffic was lost"),
+            }?;
+            writeln!(out, ", at {}.{:03} s", time.as_secs(), time.as_millis() % 1000)
+        }
     }
 }
 

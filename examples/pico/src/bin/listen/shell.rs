@@ -1,10 +1,11 @@
-//! The commands.
+//! The console commands of `listen`.
 
 use core::cell::RefCell;
 use core::fmt::{self, Write};
 use core::future;
 
-use crt_preamp::console::{Console, Reply};
+use calibration_store::Error;
+use crt_preamp::console::{Console, Effect, Reply};
 use crt_preamp::{Limits, RegisterMap};
 use crt_preamp_pico::Settings;
 use crt_preamp_pico::flash::{self, Flash, Slot};
@@ -36,23 +37,22 @@ impl<'a> Terminal<'a> {
     /// Shows or supplies a field. The console does the parsing, on a copy of the settings.
     fn field(&mut self, line: &str, out: &mut Text) -> fmt::Result {
         let mut follower = self.follower.borrow_mut();
-        let code = line.split_once('#').map_or(line, |(code, _)| code);
         let mut console = self.console.clone();
-        let value = match console.run(line, &mut follower.settings()) {
-            Ok(Reply::Value(value)) if !code.contains("+=") && !code.contains("-=") => value,
-            Ok(reply @ (Reply::Nothing | Reply::Chip)) => {
+        let (value, effect) = match console.run_with_effect(line, &mut follower.settings()) {
+            Ok((Reply::Value(value), effect @ (Effect::None | Effect::Set))) => (value, effect),
+            Ok((reply @ (Reply::Nothing | Reply::Chip), _)) => {
                 self.console = console;
                 return write!(out, "{reply}");
             }
             Ok(_) => return writeln!(out, "error: listen has no such command; type help"),
             Err(error) => {
-                // It remembers that another chip's profile is being pasted.
+                // The console remembers a wrong `chip =` line, and refuses that profile's fields.
                 self.console = console;
                 return writeln!(out, "error: {error}");
             }
         };
         let (name, source) = (value.field().name(), follower.source(value.field()));
-        if !code.contains('=') {
+        if effect == Effect::None {
             report::field(out, value, source)
         } else if source == Source::Measured {
             writeln!(out, "error: {name} was measured; to change it, save and then run monitor")
@@ -62,7 +62,7 @@ impl<'a> Terminal<'a> {
         }
     }
 
-    /// The settings, if they are fit to save. Otherwise it says why not.
+    /// The settings, if they are fit to save. Otherwise this prints why not.
     fn calibration(&self, out: &mut Text) -> Result<Option<Settings>, fmt::Error> {
         let follower = self.follower.borrow();
         let is_unknown = |source| matches!(source, Source::Unknown(_));
@@ -80,19 +80,27 @@ impl<'a> Terminal<'a> {
         Ok(None)
     }
 
-    async fn save(&mut self, out: &mut Text) -> fmt::Result {
+    /// `overwrite` lifts the guard on a newer record or another chip's.
+    async fn save(&mut self, overwrite: bool, out: &mut Text) -> fmt::Result {
         let Some(settings) = self.calibration(out)? else { return Ok(()) };
         let mut flash = self.flash.lock().await;
         let mut slot = Slot::Calibration.of(&mut *flash);
 
-        // Limits that were saved by monitor protect the tube, so they stay if they can.
+        // Limits that were saved by monitor protect the tube, so they stay if the settings fit them.
         let saved = slot.load::<Settings>().await.ok().flatten();
         let mut limits = saved.map_or_else(Limits::default, |(record, _)| record.limits);
         let misfit = limits.check(&settings).err();
         if misfit.is_some() {
             limits = Limits::default();
         }
-        match (slot.save(settings, limits).await, misfit) {
+        let outcome = match overwrite {
+            true => slot.save(settings, limits).await,
+            false => slot.save_guarded(settings, limits).await,
+        };
+        match (outcome, misfit) {
+            (Err(Error::Refused(refusal)), _) if refusal.is_foreign() => {
+                writeln!(out, "error: not saved: {refusal}; type overwrite to replace it")
+            }
             (Err(error), _) => writeln!(out, "error: not saved: {error}"),
             (Ok(copies), None) => flash::report(out, "saved", copies),
             (Ok(copies), Some(misfit)) => {
@@ -112,8 +120,8 @@ impl Shell for Terminal<'_> {
         let is = |command| is_command(line, command);
         if is("dump") {
             report::profile(out, &self.follower.borrow())
-        } else if is("save") {
-            self.save(out).await
+        } else if is("save") || is("overwrite") {
+            self.save(is("overwrite"), out).await
         } else if is("quiet") || is("watch") {
             self.is_quiet = is("quiet");
             Ok(())

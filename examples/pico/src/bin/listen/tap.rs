@@ -13,18 +13,18 @@ bind_interrupts!(struct Irqs {
     PIO0_IRQ_0 => InterruptHandler<PIO0>;
 });
 
-/// The most that DMA can wrap around in: 32 KiB. A byte, a start and a stop each take a slot.
+/// The largest ring that DMA supports: 32 KiB. A byte, a start and a stop each take a slot.
 const SLOTS: usize = 8192;
-/// After an overrun, the oldest slots are left to DMA, so that it does not overtake us again.
+/// After an overrun we skip this many of the oldest slots, so that DMA does not overtake us again.
 const HEAD_START: usize = SLOTS / 8;
-/// No word from the state machine is like it.
+/// Marks a slot that has been read. The state machine never pushes this word.
 const TAKEN: u32 = u32::MAX;
 
 #[repr(align(32768))]
 struct Ring([AtomicU32; SLOTS]);
 
 /// Channel 0 moves a word from the state machine to the first ring. Channel 1 then moves the time
-/// to the second, and hands back.
+/// to the second ring, and triggers channel 0 again.
 // SAFETY: memory.x leaves the section as it is at power-on. Any bits are a `u32`, and no slot is
 // read before it has been written.
 #[unsafe(link_section = ".rings")]
@@ -58,7 +58,7 @@ impl Tap {
     ) -> Self {
         let mut pio = Pio::new(pio, Irqs);
         let (sda, scl) = (pio.common.make_pio_pin(sda), pio.common.make_pio_pin(scl));
-        // They now have no pulls. With their drivers off too, not even a fault of ours can pull.
+        // The pins now have no pulls. Disabling their outputs too means that no bug can drive the bus.
         for pin in [&sda, &scl] {
             pac::PADS_BANK0.gpio(pin.pin().into()).modify(|pad| pad.set_od(true));
         }
@@ -73,6 +73,7 @@ impl Tap {
         config.shift_in.direction = ShiftDirection::Left;
         config.shift_in.threshold = 18;
         config.shift_out.direction = ShiftDirection::Right;
+        config.shift_out.threshold = 32;
         config.fifo_join = FifoJoin::RxOnly;
         pio.sm0.set_config(&config);
 
@@ -101,7 +102,8 @@ impl Tap {
                 (words[slot].load(Ordering::SeqCst), times[slot].load(Ordering::SeqCst));
             words[slot].store(TAKEN, Ordering::SeqCst);
         }
-        // DMA may have come round just then. If so we have spoilt a new word, and will meet it.
+        // DMA may have lapped us during that read. `TAKEN` has then replaced a new word, which is
+        // reported as another overrun when we reach it.
         if word == TAKEN || is_overrun() {
             self.next = (head() + HEAD_START) % SLOTS;
             before(self.next).store(TAKEN, Ordering::SeqCst);
@@ -117,7 +119,7 @@ impl Tap {
     }
 }
 
-/// Has a channel move one word `from` a register to its ring when asked, and then start the other.
+/// Sets a channel to copy one word from a register to its ring on `request`, then trigger the other.
 fn set_up_channel(number: u8, from: *mut u32, request: TreqSel) {
     let channel = pac::DMA.ch(number.into());
     channel.read_addr().write_value(from as u32);

@@ -1,18 +1,19 @@
-//! From events to lines of text. README.md gives their form.
+//! Formats bus events as lines of text. examples/pico/README.md describes the format.
 
 use embassy_time::{Duration, Instant};
 
 use crate::event::Event;
 
-const BYTES_A_LINE: usize = 32;
+const BYTES_PER_LINE: usize = 32;
 /// A transfer that stands still for this long is printed as far as it has come.
-const STALL: Duration = Duration::from_millis(100);
-const POWERS: [u32; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+const STALL_TIMEOUT: Duration = Duration::from_millis(100);
+const POWERS_OF_TEN: [u32; 9] =
+    [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
 /// A whole line, with its `\n`.
 pub struct Line {
-    pub text: heapless::Vec<u8, { 40 + 4 * BYTES_A_LINE }>,
-    /// Of the first thing in it.
+    pub text: heapless::Vec<u8, { 40 + 4 * BYTES_PER_LINE }>,
+    /// The time of the line's first event.
     pub time: Instant,
 }
 
@@ -25,23 +26,25 @@ impl Line {
         line
     }
 
-    /// Whether it means nothing without the line before.
+    /// Whether it continues the transfer on the line before.
     pub fn is_continuation(&self) -> bool {
         self.text.starts_with(b"...")
     }
 
-    /// `core::fmt`, or a division for each digit, would take longer than a short transfer.
+    /// Starts the line with its time. `core::fmt`, or a division for each digit, would take longer
+    /// than a short transfer does on the bus.
     fn begin(&mut self, time: Instant) {
         let seconds = time.as_secs() as u32;
         let micros = (time.as_micros() as u32).wrapping_sub(seconds.wrapping_mul(1_000_000));
         self.time = time;
-        self.push_decimal(seconds, POWERS.partition_point(|&power| power <= seconds).max(1));
+        self.text.clear();
+        self.push_decimal(seconds, POWERS_OF_TEN.partition_point(|&power| power <= seconds).max(1));
         self.push(b".");
         self.push_decimal(micros, 6);
     }
 
     fn push_decimal(&mut self, mut number: u32, digits: usize) {
-        for power in POWERS.iter().take(digits).rev() {
+        for power in POWERS_OF_TEN.iter().take(digits).rev() {
             let mut digit = b'0';
             while let Some(rest) = number.checked_sub(*power) {
                 (number, digit) = (rest, digit + 1);
@@ -66,7 +69,7 @@ impl Line {
 
 pub struct Trace<P> {
     print: P,
-    /// Empty between transfers, and where one is to be continued.
+    /// The line being built. It is empty after a transfer has ended or been suspended.
     line: Line,
     bytes: usize,
     latest: Instant,
@@ -86,7 +89,7 @@ impl<P: FnMut(&Line)> Trace<P> {
                 self.line.push_byte(address, if is_read { b"r" } else { b"w" }, acknowledged);
             }
             Event::Data { byte, acknowledged } => {
-                if self.bytes == BYTES_A_LINE {
+                if self.bytes == BYTES_PER_LINE {
                     self.suspend();
                 }
                 self.open().push_byte(byte, b"", acknowledged);
@@ -104,14 +107,15 @@ impl<P: FnMut(&Line)> Trace<P> {
         }
     }
 
-    /// To be called when there are no events to take.
-    pub fn rest(&mut self) {
-        if self.latest.elapsed() >= STALL {
+    /// Call this when there are no events to take.
+    pub fn print_if_stalled(&mut self) {
+        if self.latest.elapsed() >= STALL_TIMEOUT {
             self.suspend();
         }
     }
 
-    /// A start alone is not printed, as an address cannot come in a continuation.
+    /// Prints the transfer so far, ending in `...`. A start with no address yet is held back,
+    /// because a continuation line cannot carry an address.
     fn suspend(&mut self) {
         if matches!(self.line.text.last(), Some(b'+' | b'-')) {
             self.close(b" ...\n");
