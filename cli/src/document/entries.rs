@@ -128,7 +128,7 @@ fn unwrap_cell(code: &str) -> String {
 
 /// `None` if `code` starts with no quote, or with one that belongs to its key.
 fn unquote_cell(code: &str) -> Option<String> {
-    let quotes_pair_up = code.matches('"').count() % 2 == 0;
+    let quotes_pair_up = code.matches('"').count().is_multiple_of(2);
     let starts_with_key = |rest: &&str| {
         rest.split_once('"').is_some_and(|(_, after)| after.trim_start().starts_with(['=', '.']))
     };
