@@ -85,7 +85,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
             self.status = Status::new(new.status_len);
         }
         if (old.address, old.burst) == (new.address, new.burst) {
-            self.rules.differences(rules).for_each(|register| self.shadow.mark(register));
+            self.rules.differences(rules).for_each(|register| self.shadow.set_due(register, true));
         } else {
             let moved = old.address != new.address;
             self.shadow = Shadow::EMPTY;
@@ -186,7 +186,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
             return Incoming::Lost(Some(cursor));
         }
         if let Some(register) = register {
-            self.shadow.sent(&self.rules, register, byte);
+            self.shadow.record_sent(&self.rules, register, byte);
         }
         Incoming::Flowing(cursor)
     }
@@ -199,7 +199,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         let Some((register, byte)) = self.shadow.next_due(&self.rules) else { return false };
         self.queue.push(&[register, byte]);
         self.queue.close();
-        self.shadow.sent(&self.rules, register, byte);
+        self.shadow.record_sent(&self.rules, register, byte);
         true
     }
 }

@@ -1,6 +1,6 @@
-//! What each register was asked to be and was sent, and which are due a write of our own.
+//! What the controller last wrote to each register, what the chip was sent, and which registers
+//! are due a write that the controller did not make.
 
-use core::iter::successors;
 use core::mem::replace;
 
 use super::rules::Rules;
@@ -10,84 +10,99 @@ use crate::map::field::Bits;
 /// Registers from `REGISTERS` on are not kept, as no rule can touch them.
 #[derive(Clone, Debug)]
 pub(super) struct Shadow<const N: usize, const REGISTERS: usize> {
-    /// The controller's last byte for each register.
-    asked: [Option<u8>; REGISTERS],
-    /// The last byte that was queued for the chip.
-    sent: [Option<u8>; REGISTERS],
-    /// A bit for each register that is due a write.
-    due: [u32; 8],
+    registers: [Register; REGISTERS],
+    /// How many are due, which spares most writes a search.
+    due: u16,
 }
+
+/// Flags in place of two `Option`s and a `bool` take 3 bytes of RAM, not 5.
+#[derive(Clone, Copy, Debug)]
+struct Register {
+    /// The controller's last byte, if `ASKED`.
+    asked: u8,
+    /// The last byte that was queued for the chip, if `SENT`.
+    sent: u8,
+    flags: u8,
+}
+
+const ASKED: u8 = 1 << 0;
+const SENT: u8 = 1 << 1;
+const DUE: u8 = 1 << 2;
 
 impl<const N: usize, const REGISTERS: usize> Shadow<N, REGISTERS> {
     pub(super) const EMPTY: Self =
-        Self { asked: [None; REGISTERS], sent: [None; REGISTERS], due: [0; 8] };
+        Self { registers: [Register { asked: 0, sent: 0, flags: 0 }; REGISTERS], due: 0 };
 
-    /// Notes the controller's byte, and returns the chip's unless the register is dropped.
+    /// Records the controller's byte. Returns the chip's, unless the register is dropped.
     pub(super) fn ask(
         &mut self,
         rules: &Rules<N, REGISTERS>,
         register: u8,
         byte: u8,
     ) -> Option<u8> {
-        let Some(asked) = self.asked.get_mut(usize::from(register)) else { return Some(byte) };
-        *asked = Some(byte);
+        let Some(kept) = self.registers.get_mut(usize::from(register)) else { return Some(byte) };
+        kept.asked = byte;
+        kept.flags |= ASKED;
         self.output(rules, register)
     }
 
-    /// Notes the chip's byte. The registers that copy from it become due.
-    pub(super) fn sent(&mut self, rules: &Rules<N, REGISTERS>, register: u8, byte: u8) {
-        let Some(sent) = self.sent.get_mut(usize::from(register)) else { return };
-        *sent = Some(byte);
+    /// Records a byte that was queued for the chip. The registers that copy from it become due.
+    pub(super) fn record_sent(&mut self, rules: &Rules<N, REGISTERS>, register: u8, byte: u8) {
+        let Some(kept) = self.registers.get_mut(usize::from(register)) else { return };
+        kept.sent = byte;
+        kept.flags |= SENT;
         for (target, source) in rules.copies() {
             if source.register == register {
-                self.mark(target.register);
+                self.set_due(target.register, true);
             }
         }
-        self.unmark(register);
+        self.set_due(register, false);
     }
 
-    pub(super) fn mark(&mut self, register: u8) {
-        self.due[usize::from(register / 32)] |= 1 << (register % 32);
+    pub(super) fn set_due(&mut self, register: u8, is_due: bool) {
+        if let Some(kept) = self.registers.get_mut(usize::from(register))
+            && (kept.flags & DUE != 0) != is_due
+        {
+            kept.flags ^= DUE;
+            self.due = if is_due { self.due + 1 } else { self.due - 1 };
+        }
     }
 
-    fn unmark(&mut self, register: u8) {
-        self.due[usize::from(register / 32)] &= !(1 << (register % 32));
-    }
-
-    /// The next register and byte to write of our own accord. Sources come before their copies.
+    /// Takes the next due register that can be written, with its byte.
     pub(super) fn next_due(&mut self, rules: &Rules<N, REGISTERS>) -> Option<(u8, u8)> {
-        loop {
+        while self.due > 0 {
             let register = self.first_due(rules)?;
-            self.unmark(register);
+            self.set_due(register, false);
             if self.is_in_use(rules, register)
                 && let Some(byte) = self.output(rules, register)
             {
                 return Some((register, byte));
             }
         }
+        None
     }
 
+    /// Sources come before their copies, and otherwise the lowest register is first.
     fn first_due(&self, rules: &Rules<N, REGISTERS>) -> Option<u8> {
-        let mut first = None;
-        for (index, &word) in self.due.iter().enumerate().filter(|(_, word)| **word != 0) {
-            for rest in successors(Some(word), |rest| Some(rest & (rest - 1)).filter(|&r| r != 0)) {
-                let register = index as u8 * 32 + rest.trailing_zeros() as u8;
-                let depth = rules.depth(register);
-                if depth == 0 {
-                    return Some(register);
-                }
-                if first.is_none_or(|(least, _)| depth < least) {
-                    first = Some((depth, register));
-                }
-            }
-        }
-        first.map(|(_, register)| register)
+        let due = self.registers.iter().enumerate().filter(|(_, kept)| kept.flags & DUE != 0);
+        let due = due.take(self.due.into()).map(|(register, _)| register as u8);
+        due.min_by_key(|&register| rules.depth(register))
+    }
+
+    fn asked(&self, register: u8) -> Option<u8> {
+        let kept = self.registers.get(usize::from(register))?;
+        (kept.flags & ASKED != 0).then_some(kept.asked)
+    }
+
+    fn sent(&self, register: u8) -> Option<u8> {
+        let kept = self.registers.get(usize::from(register))?;
+        (kept.flags & SENT != 0).then_some(kept.sent)
     }
 
     /// A `force` alone is no reason to write a register that the controller has left untouched.
     fn is_in_use(&self, rules: &Rules<N, REGISTERS>, register: u8) -> bool {
-        let is_sent = |register: u8| byte_of(&self.sent, register).is_some();
-        byte_of(&self.asked, register).is_some()
+        let is_sent = |register| self.sent(register).is_some();
+        self.asked(register).is_some()
             || is_sent(register)
             || rules.copies().any(|(to, from)| to.register == register && is_sent(from.register))
     }
@@ -95,16 +110,17 @@ impl<const N: usize, const REGISTERS: usize> Shadow<N, REGISTERS> {
     /// The byte for the chip, unless the register is dropped or some bit of it is unknown.
     fn output(&self, rules: &Rules<N, REGISTERS>, register: u8) -> Option<u8> {
         let mut output = Partial::from(None);
-        // A copy within the byte reads the pass before, and no chain of them is longer than a byte.
+        // A copy within this register reads the previous pass's result, so repeat until that is
+        // stable. A chain of such copies has at most eight links.
         for _ in 0..u8::BITS {
-            let (mut byte, mut reads_itself) = (byte_of(&self.asked, register).into(), false);
+            let (mut byte, mut reads_itself) = (self.asked(register).into(), false);
             for rule in rules.iter().filter(|rule| rule.target.register == register) {
                 let (bits, max) = (rule.target.bits, rule.target.max());
                 let code = Partial::get(byte, bits);
                 let code = match rule.action {
                     Action::Copy { source, inverted } => {
                         let is_within = source.register == register;
-                        let sent = byte_of(&self.sent, source.register).into();
+                        let sent = self.sent(source.register).into();
                         let copied = if is_within { output } else { sent }.get(source.bits);
                         reads_itself |= is_within;
                         match copied {
@@ -127,10 +143,6 @@ impl<const N: usize, const REGISTERS: usize> Shadow<N, REGISTERS> {
         }
         (output.known == u8::MAX).then_some(output.byte)
     }
-}
-
-fn byte_of(bytes: &[Option<u8>], register: u8) -> Option<u8> {
-    *bytes.get(usize::from(register))?
 }
 
 /// A byte of which only some bits may be known.

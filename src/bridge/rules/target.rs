@@ -30,8 +30,8 @@ impl Chip {
             address: S::ADDRESS,
             burst: Some(S::BURST),
             fields: S::FIELDS,
-            // A copy, so that the rest of the layout is not linked.
-            unnamed: &const { S::__LAYOUT.unnamed },
+            // Links no table of zeros, and none of the rest of the layout.
+            unnamed: if S::UNNAMED.is_empty() { &[] } else { &const { S::__LAYOUT.unnamed } },
             test_mode: S::TEST_MODE,
             status_len: if S::STATUS_LEN < MAX_POLL { S::STATUS_LEN } else { MAX_POLL },
             max_scl_hz: S::MAX_SCL_HZ,
