@@ -61,4 +61,6 @@ pub use error::RuleError;
 pub use queue::Step;
 pub use relay::{Bridge, Losses};
 pub use rules::Rules;
+#[doc(hidden)]
+pub use status::ReadGuard as __ReadGuard;
 pub use text::console::Console;

@@ -7,7 +7,7 @@ use embedded_hal::i2c::{Error, ErrorKind, I2c, NoAcknowledgeSource};
 use super::queue::{Queue, Step};
 use super::rules::Rules;
 use super::shadow::Shadow;
-use super::status::{MAX_POLL, Status};
+use super::status::{MAX_POLL, ReadGuard, Status};
 use crate::map::burst::Cursor;
 
 /// Takes the controller's transfers, and gives the chip's.
@@ -41,6 +41,7 @@ pub struct Bridge<const N: usize = 1024, const RULES: usize = 32, const REGISTER
     rules: Rules<RULES, REGISTERS>,
     shadow: Shadow<RULES, REGISTERS>,
     status: Status,
+    read_guard: ReadGuard,
     queue: Queue<N>,
     incoming: Incoming,
     losses: Losses,
@@ -62,6 +63,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
     pub const fn new(rules: Rules<RULES, REGISTERS>) -> Self {
         Self {
             status: Status::new(rules.chip.status_len),
+            read_guard: ReadGuard::NEW,
             rules,
             shadow: Shadow::EMPTY,
             queue: Queue::new(),
@@ -83,6 +85,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         let (old, new) = (&self.rules.chip, &rules.chip);
         if (old.address, old.status_len) != (new.address, new.status_len) {
             self.status = Status::new(new.status_len);
+            self.read_guard = ReadGuard::NEW;
         }
         if (old.address, old.burst) == (new.address, new.burst) {
             self.rules.differences(rules).for_each(|register| self.shadow.set_due(register, true));
@@ -122,6 +125,10 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
 
     /// Takes the next byte of the controller's write.
     pub fn receive(&mut self, byte: u8) {
+        match self.incoming {
+            Incoming::Idle => self.read_guard.wrote_sub_address(byte),
+            _ => self.read_guard.wrote_data(),
+        }
         self.incoming = match self.incoming {
             Incoming::Idle => {
                 while self.follow_up() {}
@@ -266,15 +273,28 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
 /// The status, which is fetched ahead because a controller may not wait for it.
 impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES, REGISTERS> {
     /// What to give the controller if it reads now, or `None` to leave its address unacknowledged.
+    ///
+    /// With no map, it is `None` after a write of a sub-address alone, once reads have followed
+    /// different sub-addresses: the controller wants a register, which cannot be fetched ahead.
     pub fn status(&self) -> Option<&[u8]> {
+        self.status.get().filter(|_| self.rules.chip().is_some() || !self.read_guard.refuses())
+    }
+
+    /// The status whatever the sub-address, for firmware that has its own `ReadGuard`.
+    #[doc(hidden)]
+    pub fn __unguarded_status(&self) -> Option<&[u8]> {
         self.status.get()
     }
 
-    /// Takes the bytes that the controller has read, which lets polling go on.
+    /// Takes the bytes that the controller has read, which lets polling go on. After a read that
+    /// you refused, call it with no bytes.
     ///
     /// They may be of an earlier [`status`](Self::status), or only the first of it. Past its end,
     /// leave SDA released and include the FFh that the controller saw: it is counted.
     pub fn served(&mut self, bytes: &[u8]) {
+        if self.rules.chip().is_none() && self.read_guard.read() {
+            count(&mut self.losses.sub_addressed);
+        }
         if self.status.served(bytes) {
             count(&mut self.losses.overread);
         }
@@ -313,10 +333,13 @@ pub struct Losses {
     pub stranded: u32,
     /// Reads that ran past the end of the status.
     pub overread: u32,
+    /// Reads that were refused because they asked for a register by its sub-address. It is
+    /// displayed only once it is not 0.
+    pub sub_addressed: u32,
 }
 
 impl Losses {
-    const NONE: Self = Self { overflowed: 0, refused: 0, stranded: 0, overread: 0 };
+    const NONE: Self = Self { overflowed: 0, refused: 0, stranded: 0, overread: 0, sub_addressed: 0 };
 }
 
 const fn count(counter: &mut u32) {
@@ -325,8 +348,9 @@ const fn count(counter: &mut u32) {
 
 impl Display for Losses {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Self { overflowed, refused, stranded, overread } = self;
+        let Self { overflowed, refused, stranded, overread, sub_addressed } = self;
         write!(f, "{overflowed} overflowed, {refused} refused, ")?;
-        write!(f, "{stranded} stranded, {overread} overread")
+        write!(f, "{stranded} stranded, {overread} overread")?;
+        if *sub_addressed == 0 { Ok(()) } else { write!(f, ", {sub_addressed} sub-addressed") }
     }
 }

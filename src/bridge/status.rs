@@ -84,3 +84,59 @@ impl Status {
         served.len() > len
     }
 }
+
+/// Detects reads that ask for a register by its sub-address, which polling cannot fetch ahead.
+///
+/// They look like status reads after a dummy sub-address, until the sub-address varies. This is
+/// public for firmware that must decide in an interrupt, before the bridge has seen the write.
+#[derive(Clone, Copy, Debug)]
+pub struct ReadGuard {
+    /// The sub-address of the controller's last write, if that write had no data.
+    selected: Option<u8>,
+    history: History,
+}
+
+/// The sub-addresses that reads have followed so far.
+#[derive(Clone, Copy, Debug)]
+enum History {
+    None,
+    Constant(u8),
+    Varying,
+}
+
+impl ReadGuard {
+    /// It has seen no transfer yet.
+    pub const NEW: Self = Self { selected: None, history: History::None };
+
+    /// Records the first byte of a write.
+    #[inline]
+    pub fn wrote_sub_address(&mut self, sub_address: u8) {
+        self.selected = Some(sub_address);
+    }
+
+    /// Records any later byte of a write.
+    #[inline]
+    pub fn wrote_data(&mut self) {
+        self.selected = None;
+    }
+
+    /// Whether a read that came now must be refused.
+    #[inline]
+    pub fn refuses(&self) -> bool {
+        self.selected.is_some_and(|selected| match self.history {
+            History::None => false,
+            History::Constant(dummy) => selected != dummy,
+            History::Varying => true,
+        })
+    }
+
+    /// Records a read, ACKed or not. Returns whether it was one to refuse.
+    #[inline]
+    pub fn read(&mut self) -> bool {
+        let refuses = self.refuses();
+        if let Some(selected) = self.selected {
+            self.history = if refuses { History::Varying } else { History::Constant(selected) };
+        }
+        refuses
+    }
+}

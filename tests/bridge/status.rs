@@ -185,3 +185,55 @@ fn a_read_of_nothing_frees_nothing_and_a_whole_one_is_no_overread() {
     bridge.served(&[]);
     assert_eq!((bridge.poll_len(), bridge.losses().overread), (0, 0));
 }
+
+/// Writes `write`, and reads one byte as a target's firmware would.
+fn read_after(bridge: &mut Bridge, write: &[u8]) -> Option<u8> {
+    bridge.write(write);
+    let byte = bridge.status().map(|status| status[0]);
+    bridge.served(byte.as_slice());
+    byte
+}
+
+fn with_status(rules: &str) -> Bridge {
+    let mut bridge = bridge(rules);
+    bridge.polled(Some(&[0x5a; 4]));
+    bridge
+}
+
+#[test]
+fn a_constant_dummy_sub_address_before_each_read_is_harmless() {
+    let mut bridge = with_status(NO_MAP);
+    for other in [&[0x03, 0x80][..], &[], &[0x07]] {
+        assert_eq!(read_after(&mut bridge, &[0xff]), Some(0x5a));
+        // Not even a sub-address alone matters, unless a read follows it.
+        bridge.write(other);
+    }
+    assert_eq!(read_after(&mut bridge, &[0xff]), Some(0x5a));
+    assert_eq!(bridge.losses(), Default::default());
+}
+
+#[test]
+fn once_the_sub_address_varies_such_reads_are_refused_and_counted() {
+    let mut bridge = with_status(NO_MAP);
+    assert_eq!(read_after(&mut bridge, &[0x00]), Some(0x5a));
+    // Neither the first sub-address again, nor a probe of the address, lifts the refusal.
+    for write in [&[0x05][..], &[0x00], &[]] {
+        assert_eq!(read_after(&mut bridge, write), None);
+    }
+    assert_eq!(read_after(&mut bridge, &[0x03, 0x80]), Some(0x5a));
+    assert_eq!(
+        bridge.losses().to_string(),
+        "0 overflowed, 0 refused, 0 stranded, 0 overread, 3 sub-addressed"
+    );
+
+    assert!(edit(&mut bridge, "address = 0x45"));
+    bridge.polled(Some(&[0x21; 4]));
+    assert_eq!(read_after(&mut bridge, &[0x05]), Some(0x21));
+}
+
+#[test]
+fn a_status_that_a_map_describes_depends_on_no_sub_address() {
+    let mut bridge = with_status("chip = tda8376");
+    assert_eq!([0x00, 0x05].map(|sub| read_after(&mut bridge, &[sub])), [Some(0x5a); 2]);
+    assert_eq!(bridge.losses(), Default::default());
+}
