@@ -339,7 +339,8 @@ pub struct Losses {
 }
 
 impl Losses {
-    const NONE: Self = Self { overflowed: 0, refused: 0, stranded: 0, overread: 0, sub_addressed: 0 };
+    const NONE: Self =
+        Self { overflowed: 0, refused: 0, stranded: 0, overread: 0, sub_addressed: 0 };
 }
 
 const fn count(counter: &mut u32) {

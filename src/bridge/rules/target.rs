@@ -4,7 +4,7 @@ use crate::bridge::error::{Detail, RuleError, refuse, refuse_with};
 use crate::bridge::status::MAX_POLL;
 use crate::map::RegisterMap;
 use crate::map::burst::Burst;
-use crate::map::field::{Bits, Choice, Field, Kind};
+use crate::map::field::{Bits, Choice, Field, Kind, eq_ignore_case};
 use crate::map::image::Image;
 
 /// What rules need to know of their chip, whether or not it has a map.
@@ -179,7 +179,7 @@ const fn takes(field: &Field, number: u16) -> bool {
 const fn are_alike(mut ours: &[Choice], mut theirs: &[Choice]) -> bool {
     while let ([a, our_rest @ ..], [b, their_rest @ ..]) = (ours, theirs)
         && a.number() == b.number()
-        && a.name().eq_ignore_ascii_case(b.name())
+        && eq_ignore_case(a.name(), b.name())
     {
         (ours, theirs) = (our_rest, their_rest);
     }

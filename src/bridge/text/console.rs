@@ -123,7 +123,7 @@ fn settable_bits(rules: &Rules, register: u8, mask: u8) -> u8 {
     let mut shadow = Shadow::EMPTY;
     let mut bits = 0;
     for copied in [0x00, 0xff] {
-        rules.copies().for_each(|(_, source)| shadow.sent(rules, source.register, copied));
+        rules.copies().for_each(|(_, source)| shadow.record_sent(rules, source.register, copied));
         for byte in (0..=u8::MAX).filter(|byte| byte & mask == 0) {
             bits |= shadow.ask(rules, register, byte).unwrap_or(0) & mask;
         }
