@@ -8,14 +8,16 @@ use core::mem;
 use core::sync::atomic::AtomicU8;
 use core::sync::atomic::Ordering::Relaxed;
 
-use embassy_rp::gpio::{Level, Pull};
+use cortex_m::peripheral::SYST;
+use cortex_m::peripheral::syst::SystClkSource;
+use embassy_rp::gpio::{Drive, Level, Pull};
+use embassy_rp::interrupt::Interrupt;
 use embassy_rp::peripherals::{PIN_2, PIN_3, PIO0};
 use embassy_rp::pio::program::pio_file;
 use embassy_rp::pio::{Config, Pio, ShiftDirection};
-use embassy_rp::{Peri, pac};
+use embassy_rp::{Peri, clocks, pac};
 
-/// How often to call [`tick`].
-pub const TICK_HZ: u32 = 200;
+const TICK_HZ: u32 = 200;
 /// SDA is released after 25 to 30 ms with no clock, which is within the timeout of SMBus.
 const SDA_RELEASE_TICKS: u8 = 6;
 /// How many ticks have found us holding SDA low since the last report.
@@ -63,13 +65,21 @@ pub trait Device {
     fn end(&mut self, _direction: Direction, _end: End) {}
 }
 
-/// Starts the PIO program, for good. From now on, call [`Target::poll`] and [`tick`].
-pub fn start(pio: Pio<'static, PIO0>, sda: Peri<'static, PIN_2>, scl: Peri<'static, PIN_3>) {
+/// Starts answering, for good. The program's `NonMaskableInt` handler must call [`Target::poll`],
+/// and its `SysTick` handler [`tick`]. The NMI is the one interrupt that no critical section delays.
+pub fn start(
+    pio: Pio<'static, PIO0>,
+    sda: Peri<'static, PIN_2>,
+    scl: Peri<'static, PIN_3>,
+    mut systick: SYST,
+) {
     let Pio { mut common, mut sm0, .. } = pio;
     let (mut sda, mut scl) = (common.make_pio_pin(sda), common.make_pio_pin(scl));
     // With the controller unplugged, the pins would float and pick up noise.
     sda.set_pull(Pull::Up);
     scl.set_pull(Pull::Up);
+    // I²C pull-ups may draw 3 mA, and embassy-rp sets a PIO pin's drive to 2 mA.
+    sda.set_drive_strength(Drive::_8mA);
 
     let mut config = Config::default();
     config.use_program(&common.load_program(&pio_file!("src/target.pio").program), &[]);
@@ -80,13 +90,21 @@ pub fn start(pio: Pio<'static, PIO0>, sda: Peri<'static, PIN_2>, scl: Peri<'stat
     config.shift_out.direction = ShiftDirection::Right;
     sm0.set_config(&config);
     sm0.set_pins(Level::Low, &[&sda]);
+
+    pac::PIO0.irqs(1).inte().write(|irq| irq.set_sm0_rxnempty(true));
+    pac::SYSCFG.proc0_nmi_mask().write_value(1 << Interrupt::PIO0_IRQ_1 as u32);
     sm0.set_enable(true);
     // Dropping these would stop the state machine and give up the pins.
     mem::forget((common, sm0));
+
+    systick.set_clock_source(SystClkSource::Core);
+    systick.set_reload(clocks::clk_sys_freq() / TICK_HZ - 1);
+    systick.clear_current();
+    systick.enable_interrupt();
+    systick.enable_counter();
 }
 
-/// Releases SDA if the controller has gone away while we hold it low. Call it [`TICK_HZ`] times a
-/// second, on the core that calls [`Target::poll`].
+/// Releases SDA if the controller has gone away while we hold it low.
 pub fn tick() {
     const SET_PINDIRS_0: u16 = 0xe080;
 
@@ -132,8 +150,7 @@ impl<D: Device> Target<D> {
         Self { answers: RELEASE, phase: Phase::Idle, clocks: 0, received: 0, to_send: 0, device }
     }
 
-    /// Answers the PIO program's report, if there is one. Call it in a tight loop, or from state
-    /// machine 0's "RX not empty" interrupt.
+    /// Answers the PIO program's report, if there is one.
     pub fn poll(&mut self) {
         // A report is SCL and SDA before, then SCL and SDA now.
         const ZERO: u32 = 0b00_10;

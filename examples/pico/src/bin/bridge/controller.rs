@@ -1,20 +1,18 @@
 //! The controller's side: answers in the chip's place, and queues each transfer.
 //!
-//! It runs in the NMI, the one interrupt that no critical section holds up. So it shares only
-//! atomics with the rest of the program.
+//! It runs in the NMI, so it shares only atomics with the rest of the program.
 
 use core::array;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicU8, AtomicU32};
 
 use cortex_m::peripheral::SYST;
-use cortex_m::peripheral::syst::SystClkSource;
 use cortex_m_rt::exception;
 use crt_preamp_pico::target::{self, Device, Direction, End, Target};
 use embassy_rp::interrupt::{self, InterruptExt};
 use embassy_rp::peripherals::{PIN_2, PIN_3, PIO0};
 use embassy_rp::pio::{InterruptHandler, Pio};
-use embassy_rp::{Peri, bind_interrupts, clocks, pac};
+use embassy_rp::{Peri, bind_interrupts};
 
 use crate::queue::Writer;
 use crate::transfer;
@@ -53,18 +51,9 @@ pub fn start(
     pio: Peri<'static, PIO0>,
     sda: Peri<'static, PIN_2>,
     scl: Peri<'static, PIN_3>,
-    mut tick: SYST,
+    systick: SYST,
 ) {
-    let pio = Pio::new(pio, Irqs);
-    pac::PIO0.irqs(1).inte().write(|irq| irq.set_sm0_rxnempty(true));
-    pac::SYSCFG.proc0_nmi_mask().write_value(1 << interrupt::PIO0_IRQ_1 as u32);
-    target::start(pio, sda, scl);
-
-    tick.set_clock_source(SystClkSource::Core);
-    tick.set_reload(clocks::clk_sys_freq() / target::TICK_HZ - 1);
-    tick.clear_current();
-    tick.enable_interrupt();
-    tick.enable_counter();
+    target::start(Pio::new(pio, Irqs), sda, scl, systick);
 }
 
 /// Sets the address to answer at, and what a read gets. With no status, a read is refused.
