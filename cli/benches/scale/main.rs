@@ -1,5 +1,5 @@
 //! Times `decode` against sigrok-cli and against a bare pass of the csv crate, and measures its
-//! memory. Linux only.
+//! memory. It fails where `decode` misses an aim. Linux only.
 //!
 //! `cargo bench -p crt-preamp-cli` does both. Add `-- session` or `-- text` for one, and a number
 //! for the megabytes of each text, which is 100 otherwise.

@@ -7,6 +7,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
+/// `decode` must stay under this peak resident size, in MB.
+pub const MAX_MEGABYTES: f64 = 20.0;
+
 /// User and system time so far, of `RUSAGE_SELF` or of `RUSAGE_CHILDREN`.
 pub fn cpu_seconds(who: libc::c_int) -> f64 {
     // SAFETY: `rusage` is all integers, and `getrusage` writes only to it.

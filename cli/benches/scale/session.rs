@@ -5,14 +5,16 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use zip::write::{SimpleFileOptions, ZipWriter};
 
-use crate::measure::{cost, decode};
+use crate::measure::{MAX_MEGABYTES, cost, decode};
 use crate::traffic;
 
 const SAMPLES: usize = 50_000_000;
-/// As sigrok writes them.
+/// `decode` must be this many times as fast as sigrok-cli.
+const MIN_SPEED_UP: f64 = 30.0;
+/// The size of an archive member, as sigrok writes them.
 const CHUNK: usize = 4 << 20;
 
 /// A 100 kHz bus on two of eight channels, sampled at 4 MHz, with a write every 2.5 ms. Returns how
@@ -83,9 +85,13 @@ pub fn run() -> Result<()> {
         theirs.seconds, theirs.megabytes
     );
 
+    let mut previous = 0.0;
     for (scale, names) in [(1, ["SCL", "SDA"]), (1, ["D0", "D1"]), (10, ["D0", "D1"])] {
         generate(&path, scale * SAMPLES, names)?;
-        let ours = cost(decode(&path, &["--json"]).stdout(File::create(&output)?))?;
+        let run = || cost(decode(&path, &["--json"]).stdout(File::create(&output)?));
+        let ours =
+            [run()?, run()?, run()?].into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        let ours = ours.context("there was no run")?;
         let channels = if names[0] == "SCL" { "named" } else { "found" };
         print!("| `decode` | {} M | {channels} |", scale * 50);
         print!(" {:.3} s | {:.1} MB |", ours.seconds, ours.megabytes);
@@ -93,10 +99,16 @@ pub fn run() -> Result<()> {
             let actual = our_transfers(&fs::read_to_string(&output)?)?;
             ensure!(actual == expected, "the transfers differ from sigrok-cli's");
             print!(" {:.0}", theirs.seconds / ours.seconds);
-            ensure!(theirs.seconds >= 10.0 * ours.seconds, "that is not 10 times as fast");
+            ensure!(
+                theirs.seconds >= MIN_SPEED_UP * ours.seconds,
+                "the aim is {MIN_SPEED_UP} times"
+            );
         }
         println!(" |");
-        ensure!(ours.megabytes < 20.0, "that is over 20 MB");
+        ensure!(ours.megabytes < MAX_MEGABYTES, "the aim is under {MAX_MEGABYTES} MB");
+        // The run before had the same channels and a tenth of the samples.
+        ensure!(scale == 1 || ours.seconds < 15.0 * previous, "the time is not linear");
+        previous = ours.seconds;
     }
     Ok(())
 }

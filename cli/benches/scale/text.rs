@@ -4,11 +4,13 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use crate::measure::{cost, cpu_seconds, decode};
+use crate::measure::{MAX_MEGABYTES, cost, cpu_seconds, decode};
 use crate::traffic;
 
+/// The listing and `--json` may take this many times as long as the csv crate.
+const MAX_RATIO: f64 = 8.0;
 const MODES: [&[&str]; 4] =
     [&[], &["--json"], &["--chip", "m61311"], &["--chip", "m61311", "--profile"]];
 
@@ -111,7 +113,7 @@ fn generate(path: &Path, (_, header, write): Format, size: usize) -> Result<()> 
     Ok(file.flush()?)
 }
 
-/// Returns its CPU time.
+/// The CPU time that the csv crate takes to read the file.
 fn bare_pass(path: &Path) -> Result<f64> {
     let before = cpu_seconds(libc::RUSAGE_SELF);
     let mut reader = csv::ReaderBuilder::new().flexible(true).from_path(path)?;
@@ -123,6 +125,7 @@ fn bare_pass(path: &Path) -> Result<f64> {
 pub fn run(megabytes: usize) -> Result<()> {
     let path = tempfile::NamedTempFile::new()?.into_temp_path();
     println!("| {megabytes} MB | csv | listing | `--json` | `--chip` | `--profile` | Memory |");
+    let mut missed = Vec::new();
     for format in FORMATS {
         generate(&path, format, megabytes * 1_000_000)?;
         let (mut bare, mut modes, mut peak) = (f64::MAX, [f64::MAX; MODES.len()], 0.0);
@@ -137,6 +140,13 @@ pub fn run(megabytes: usize) -> Result<()> {
         print!("| {} | {bare:.2} s |", format.0);
         modes.iter().for_each(|seconds| print!(" {:.1}× |", seconds / bare));
         println!(" {peak:.1} MB |");
+        if modes[0].max(modes[1]) > MAX_RATIO * bare || peak >= MAX_MEGABYTES {
+            missed.push(format.0);
+        }
     }
+    ensure!(
+        missed.is_empty(),
+        "over {MAX_RATIO} times a csv pass, or {MAX_MEGABYTES} MB: {missed:?}"
+    );
     Ok(())
 }

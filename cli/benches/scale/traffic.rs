@@ -1,4 +1,4 @@
-//! What is on the bus.
+//! The traffic in the generated captures.
 
 /// The data of the `n`th write. Every one is to an M61311 and changes it, with a burst of eleven
 /// after each seven single ones.
