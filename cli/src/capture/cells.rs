@@ -33,10 +33,22 @@ impl Splitter {
         [b',', b';', b'\t', b'|'].into_iter().filter(|c| line.contains(c)).map(Self::new)
     }
 
+    /// A splitter for cells with any amount of white space between them.
+    pub fn at_spaces() -> Self {
+        Self::new(b' ')
+    }
+
+    pub fn is_at_spaces(&self) -> bool {
+        self.delimiter == b' '
+    }
+
     pub fn split(&mut self, line: &[u8]) -> Cells<'_> {
         let delimiter = self.delimiter;
-        let count = self.split_csv(line);
-        let count = count.unwrap_or_else(|| self.store(line.split(|&c| c == delimiter)));
+        let count = if self.is_at_spaces() {
+            self.store(line.split(u8::is_ascii_whitespace).filter(|cell| !cell.is_empty()))
+        } else {
+            self.split_csv(line).unwrap_or_else(|| self.store(line.split(|&c| c == delimiter)))
+        };
         Cells { text: &self.text, ends: &self.ends[..count] }
     }
 

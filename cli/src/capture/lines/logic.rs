@@ -129,8 +129,11 @@ fn sentence(text: &[u8]) -> Option<Event<'_>> {
 
 /// Parses Logic's words for an ACK.
 pub fn ack(text: &[u8]) -> Option<Ack> {
-    let missing = || is(text, "Missing ACK/NAK").then_some(Ack::Unknown);
-    either(text, "ACK", "NAK").map(Ack::from).or_else(missing)
+    match text {
+        _ if is(text, "ACK") => Some(Ack::Yes),
+        _ if is(text, "NAK") || is(text, "NACK") => Some(Ack::No),
+        _ => is(text, "Missing ACK/NAK").then_some(Ack::Unknown),
+    }
 }
 
 /// Logic 2's terminal: `write to 0x44 ack data: 0x00 0x64`.

@@ -41,16 +41,17 @@ pub fn recognise(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
             address: names.find("address")?,
             data: names.find("data")?,
             direction: names.find("readwrite")?,
-            ack: names.find("acknak")?,
+            // Kingst's software writes the same export, with a shorter name for this column.
+            ack: names.find("acknak").or_else(|| names.find("ack"))?,
         })
     })?;
 
     let (mut clock, mut times, mut zeros, mut others) = (Clock::default(), Vec::new(), 0, 0);
     for (line, _) in text::lines(head) {
-        let (row, (id, ..)) = columns.row(&mut table, line);
+        let (row, (id, _, read)) = columns.row(&mut table, line);
         if matches!(row.event, Event::Data { .. }) {
             *(if id == b"0" { &mut zeros } else { &mut others }) += 1;
-            times.extend(clock.seconds(row.time));
+            times.extend(clock.seconds(row.time).map(|time| (time, read)));
         }
     }
     let pace = (zeros > 1 && others == 0).then(|| Pace::of(&times));
@@ -203,15 +204,40 @@ const SLOWEST_BYTE: f64 = 3e-3;
 #[derive(Clone, Copy)]
 struct Pace(f64);
 
+/// The seconds between two data bytes, and whether both were written.
+type Gap = (f64, bool);
+
 impl Pace {
-    /// `None` if there are no times, or if they have been rounded too far to tell.
-    fn of(times: &[f64]) -> Option<Self> {
-        let gaps = times.windows(2).map(|pair| pair[1] - pair[0]);
-        let mut gaps: Vec<f64> = gaps.filter(|&gap| gap >= 0.0).collect();
-        gaps.sort_by(f64::total_cmp);
-        let shortest = *gaps.first().filter(|&&gap| gap > 0.0)?;
-        let within = gaps.partition_point(|&gap| gap < 1.9 * shortest);
-        Some(Self(gaps[within / 2].min(SLOWEST_BYTE)))
+    /// Finds the pace from the time of each data byte, and whether it was read. Returns `None` if
+    /// there are no times, or if they have been rounded too far to tell.
+    fn of(bytes: &[(f64, bool)]) -> Option<Self> {
+        let gaps = bytes.windows(2).map(|two| (two[1].0 - two[0].0, !two[0].1 && !two[1].1));
+        let mut gaps: Vec<Gap> = gaps.filter(|&(seconds, _)| seconds >= 0.0).collect();
+        gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        // The shortest gaps are those inside transfers, unless they are outliers: rare in writes,
+        // and followed by a far commoner gap that can be a byte, and then by gaps between transfers.
+        let (shortest, mut rest) = Self::shortest_group(&gaps)?;
+        let (mut pace, mut group, mut outliers) = (shortest, shortest, 0);
+        let in_writes = |gaps: &[Gap]| gaps.iter().filter(|(_, is_write)| *is_write).count();
+        while let Some((next, longer)) = Self::shortest_group(rest) {
+            outliers += in_writes(group);
+            if outliers > 1 + gaps.len() / 100 || next[0].0 > SLOWEST_BYTE {
+                break;
+            }
+            if in_writes(next) >= 4 * outliers.max(1) && longer.len() > outliers {
+                pace = next;
+                break;
+            }
+            (group, rest) = (next, longer);
+        }
+        Some(Self(pace[pace.len() / 2].0.min(SLOWEST_BYTE))).filter(|pace| pace.0 > 0.0)
+    }
+
+    /// Splits sorted gaps into those that are less than twice the shortest, and the rest.
+    fn shortest_group(gaps: &[Gap]) -> Option<(&[Gap], &[Gap])> {
+        let shortest = gaps.first()?.0;
+        Some(gaps.split_at(gaps.partition_point(|gap| gap.0 <= 1.9 * shortest)))
     }
 
     /// Whether a transfer starts after `gap`, and whether that is a close call.

@@ -33,12 +33,19 @@ fn row<'a>(annotations: &mut Annotations, line: Line<'a>) -> Row<'a> {
         return Row::on(line, if text.is_empty() { Event::Nothing } else { Event::Unreadable });
     };
     let analyzer = trim(label).rsplit(|&c| c == b' ').next().unwrap_or_default();
-    let event = annotations.parse(unpad(text), line).unwrap_or(match analyzer {
+    let event = annotations.parse(unquote(text), line).unwrap_or(match analyzer {
         // Another decoder, as in `eeprom24xx-1`.
         [_, _, _, .., b'-', b'0'..=b'9'] => Event::Other,
         _ => Event::Unreadable,
     });
     Row { analyzer, ..Row::on(line, event) }
+}
+
+/// The annotation itself. Verbose output quotes it, and may add its class and its short forms:
+/// `data-write: "Data write: 4A" "DW: 4A" "4A"`.
+fn unquote(text: &[u8]) -> &[u8] {
+    let quoted = split_once(text, b'"').and_then(|(_class, rest)| split_once(rest, b'"'));
+    quoted.map_or_else(|| unpad(text), |(longest, _short_forms)| longest)
 }
 
 /// Parses the annotations of sigrok's I²C decoder.

@@ -73,10 +73,24 @@ enum Timing {
 impl Layout {
     /// `line` is the first row, `head` the text from it on, and `above` the lines before it.
     pub fn recognise(line: Line<'_>, head: &[u8], above: &[Line<'_>]) -> Option<Self> {
-        let mut splitter = Splitter::candidates(line.text)
-            .find_map(|mut by| is_row(&mut by, line).then_some(by))?;
+        let mut splitters = Splitter::candidates(line.text).chain([Splitter::at_spaces()]);
+        splitters.find_map(|splitter| Self::with(splitter, line, head, above))
+    }
+
+    fn with(
+        mut splitter: Splitter,
+        line: Line<'_>,
+        head: &[u8],
+        above: &[Line<'_>],
+    ) -> Option<Self> {
+        if !is_row(&mut splitter, line) {
+            return None;
+        }
         let width = splitter.split(line.text).len();
-        let titles = titles(&mut splitter, above);
+        let mut titles = titles(&mut splitter, above);
+        if splitter.is_at_spaces() {
+            titles = join_words(titles, width);
+        }
         let time = titles.iter().enumerate().find_map(|(at, title)| Some((at, unit(title)?)));
 
         // A time or a voltage can be 0 at first, and any column can have a damaged cell.
@@ -115,8 +129,8 @@ impl Layout {
 /// Whether `line` has two levels or more, and otherwise only numbers and at most one remark.
 fn is_row(splitter: &mut Splitter, line: Line<'_>) -> bool {
     let cells = splitter.split(line.text);
-    let is_word =
-        |cell: &&[u8]| !cell.is_empty() && Clock::default().seconds(Time::Text(cell)).is_none();
+    let is_number = |cell: &[u8]| Clock::default().seconds(Time::Text(cell)).is_some();
+    let is_word = |&cell: &&[u8]| !cell.is_empty() && level(cell).is_none() && !is_number(cell);
     cells.from(0).filter_map(level).count() >= 2
         && cells.from(0).filter(is_word).count() <= 1
         && !is_comment(line.text)
@@ -136,11 +150,24 @@ fn titles(splitter: &mut Splitter, above: &[Line<'_>]) -> Vec<String> {
         .unwrap_or(last)
 }
 
+/// Rejoins titles such as `Time [s]` and `Channel 0` that were split at their spaces. Returns none
+/// unless that gives one for each column.
+fn join_words(words: Vec<String>, width: usize) -> Vec<String> {
+    if words.len() == width {
+        return words;
+    }
+    let titles = words.chunk_by(|_, next| !next.starts_with(char::is_alphabetic));
+    let titles: Vec<String> = titles.map(|words| words.join(" ")).collect();
+    if titles.len() == width { titles } else { Vec::new() }
+}
+
 fn level(cell: &[u8]) -> Option<u64> {
     match cell {
         [digit @ (b'0' | b'1')] | [digit @ (b'0' | b'1'), b'.', b'0'] => {
             Some(u64::from(digit - b'0'))
         }
+        // A line that nothing drives is pulled up.
+        b"z" | b"Z" => Some(1),
         _ => None,
     }
 }
