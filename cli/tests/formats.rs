@@ -36,10 +36,15 @@ const TWO: &str = "write 0x44: 00 64|write 0x44: 01 b6";
 fn every_sample_is_read_with_no_flags() {
     let files = fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path());
     let files: Vec<PathBuf> = files.filter(|path| path.extension().unwrap() != "jsonl").collect();
-    assert_eq!(files.len(), 18);
+    assert_eq!(files.len(), 28);
     for path in files {
         let expected = phases(&fs::read_to_string(path.with_extension("expected.jsonl")).unwrap());
-        let json = run(&["decode", "--json", path.to_str().unwrap()], "").warns("");
+        let run = run(&["decode", "--json", path.to_str().unwrap()], "");
+        if expected.is_empty() {
+            assert_eq!(run.fails("no two channels look like I2C").out, "");
+            continue;
+        }
+        let json = run.warns("");
         assert_eq!(phases(&json), expected, "{path:?}");
         if !matches!(path.extension().unwrap().to_str(), Some("sr" | "vcd")) {
             let name = path.file_name().unwrap().to_str().unwrap();
@@ -87,6 +92,53 @@ fn packets_that_are_all_numbered_0_are_split_by_time() {
     assert_eq!(brief(untimed), "write 0x44: 10|write 0x44: 00 c8");
     let damaged = capture.replace("0x64,Write,ACK", "0x64,Wr");
     assert_eq!(brief(decode("", damaged).warns("line 3: not")), "write 0x44: 10|write 0x44: 00 c8");
+}
+
+#[test]
+fn a_few_short_gaps_do_not_set_the_pace() {
+    let rows = |from: f64, step: f64, count: u32, rest: &str| -> String {
+        (0..count).map(|n| format!("{}e-6,0,{rest},ACK\n", from + step * f64::from(n))).collect()
+    };
+    let writes: String =
+        (1..=200).map(|n| rows(1000.0 * f64::from(n), 90.0, 2, "0x44,0x01,Write")).collect();
+    let split = |rows: String| {
+        let export = format!("Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n{rows}");
+        brief(decode("", export).warns("split by time"))
+    };
+    for odd in [
+        rows(0.0, 20.0, 2, "0x20,0x01,Write"),
+        rows(0.0, 30.0, 4, "0x20,0x01,Write"),
+        rows(0.0, 0.0, 2, "0x20,0x01,Write"),
+        rows(0.0, 22.5, 40, "0x50,0x01,Read"),
+    ] {
+        let listing = split(odd + &writes);
+        assert_eq!(listing.split_once('|').unwrap().1, ["write 0x44: 01 01"; 200].join("|"));
+    }
+
+    // Here the one short gap is the only sign of a byte's time.
+    let singles = rows(0.0, 90.0, 2, "0x20,0x01,Write") + &rows(1e3, 1e3, 200, "0x20,0x02,Write");
+    assert_eq!(split(singles), "write 0x20: 01 01".to_owned() + &"|write 0x20: 02".repeat(200));
+}
+
+#[test]
+fn near_misses_of_the_formats_are_read() {
+    // sigrok-cli's `-l 3` quotes the text, and `-l 4` adds its class and its short forms.
+    let quoted =
+        sample("sigrok-no-acks.txt").replace("i2c-1: ", "4-9 i2c-1: \"").replace('\n', "\"\n");
+    assert_eq!(brief(decode("", quoted).warns("")), TWO);
+    let cut = sample("sigrok-cli-verbose.txt").replace("4\" \"DW: 64\" \"64\"", "");
+    assert_eq!(brief(decode("", cut).warns("line 7: not understood")), "write 0x44: 00");
+
+    let spaced = sample("levels-with-z.csv").replace("time_s", "Time [s]").replace(',', " ");
+    let listing = decode("", sample("levels-with-z.csv")).clean();
+    assert!(listing.starts_with("    0.000008 s  write 0x44: 00 64\n"), "{listing}");
+    assert_eq!(decode("", &spaced).clean(), listing);
+    assert_eq!(decode("", spaced.replace(" 1", " \t z").replace('\n', "\n  ")).clean(), listing);
+    let numbered = spaced.replace("scl sda", "Channel 0 Channel 1");
+    assert_eq!(decode("", numbered).warns("SCL is \"Channel 0\""), listing);
+
+    let refused = sample("kingst.csv").replace("0xB6,Write,ACK", "0xB6,Write,NACK");
+    assert_eq!(brief(decode("", refused).clean()), format!("{TWO}  (data not acknowledged)"));
 }
 
 #[test]

@@ -17,12 +17,6 @@ fn traffic() -> Wave {
     wave.send(&[0xa6, 0x10]).send(&[0xa7, 0x22]).byte(0x80, false).stop()
 }
 
-/// The transfers of a listing, without their times.
-fn transfers(listing: String) -> String {
-    let lines = listing.split_inclusive('\n').take_while(|&line| line != "\n");
-    lines.map(|line| line.split_once(" s  ").map_or(line, |(_, rest)| rest)).collect()
-}
-
 fn sr(wave: &Wave) -> Vec<u8> {
     session(1, &["SCL", "SDA"], &wave.pack(1, [0, 1], &[]))
 }

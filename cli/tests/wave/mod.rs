@@ -1,6 +1,8 @@
 //! Makes the signals of a bus, and files of them.
 #![allow(dead_code)]
 
+pub mod odd;
+
 use std::io::{Cursor, Write};
 
 use zip::write::{SimpleFileOptions, ZipWriter};
@@ -70,7 +72,7 @@ pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-/// A version 2 session's, at 1 MHz.
+/// The metadata of a version 2 session, at 1 MHz.
 pub fn metadata(unit: usize, names: &[impl AsRef<str>]) -> String {
     let probes = (1..).zip(names).map(|(n, name)| format!("probe{n}={}\n", name.as_ref()));
     format!(
@@ -83,4 +85,10 @@ pub fn metadata(unit: usize, names: &[impl AsRef<str>]) -> String {
 pub fn session(unit: usize, names: &[impl AsRef<str>], samples: &[u8]) -> Vec<u8> {
     let metadata = metadata(unit, names);
     zip(&[("version", b"2"), ("metadata", metadata.as_bytes()), ("logic-1-1", samples)])
+}
+
+/// The transfers of a listing, without their times.
+pub fn transfers(listing: String) -> String {
+    let lines = listing.split_inclusive('\n').take_while(|&line| line != "\n");
+    lines.map(|line| line.split_once(" s  ").map_or(line, |(_, rest)| rest)).collect()
 }

@@ -1,25 +1,25 @@
-//! From the levels of SCL and SDA to starts, stops and bytes.
+//! From the levels of SCL and SDA to starts, stops and bytes, and how much those look like I²C.
 
-/// How a start or a stop left the traffic before it.
+/// How a start or a stop ended the traffic before it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
-    /// There was none.
+    /// There was no traffic.
     Quiet,
-    /// A start, and then no byte.
+    /// There was a start, and then no byte.
     Empty,
     Whole,
-    /// While the last acknowledge's clock was still high.
-    Early,
+    /// It came during the chip's ACK, when SDA cannot rise.
+    DuringAck,
     MidByte,
     /// There were clocks, but no start before them.
-    Headless,
+    NoStart,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Step {
     Start(Ending),
     Stop(Ending),
-    /// With whether it was acknowledged.
+    /// The byte on the wire, and whether it was ACKed.
     Address(u8, bool),
     Data(u8, bool),
 }
@@ -32,45 +32,54 @@ enum State {
     /// After a stop.
     Free,
     Address,
+    /// After a NACKed address, and before any data byte.
+    Nacked,
     Data,
 }
 
-/// It looks at edges and never at times, so a stretched clock is nothing special.
+/// Looks at edges and never at times, so a stretched clock is nothing special.
 #[derive(Clone, Default)]
 pub struct Decoder {
     /// SCL, then SDA.
-    levels: Option<(bool, bool)>,
+    levels: Option<[bool; 2]>,
     state: State,
-    /// Since the last byte, start or stop.
+    /// Clocks since the last byte, start or stop.
     clocks: u8,
     bits: u16,
+    is_write: bool,
+    /// The chip pulled SDA low for the last byte's ACK.
+    chip_acked: bool,
+    /// SDA fell before SCL did at the last start, and not in the same sample.
+    had_clear_start: bool,
 }
 
 impl Decoder {
     /// Where both lines changed at once, SDA is taken to have changed while SCL was low, as it must
     /// for a bit. On a free bus, though, two falling lines can only be a start.
-    pub fn step(&mut self, scl: bool, sda: bool) -> Option<Step> {
-        match (self.levels.replace((scl, sda))?, (scl, sda)) {
-            ((false, _), (true, _)) => self.clock(sda),
-            ((true, true), (true, false)) => Some(Step::Start(self.enter(State::Address))),
-            ((true, true), (false, false)) if self.state == State::Free && self.clocks == 0 => {
+    pub fn step(&mut self, levels: [bool; 2]) -> Option<Step> {
+        let is_free = self.state == State::Free && self.clocks == 0;
+        match (self.levels.replace(levels)?, levels) {
+            ([false, _], [true, sda]) => self.clock(sda),
+            ([true, true], [scl, false]) if scl || is_free => {
+                self.had_clear_start = scl;
                 Some(Step::Start(self.enter(State::Address)))
             }
-            ((true, false), (true, true)) => Some(Step::Stop(self.enter(State::Free))),
+            ([true, false], [true, true]) => Some(Step::Stop(self.enter(State::Free))),
             _ => None,
         }
     }
 
-    /// What a stop would find now.
+    /// How a stop would end the traffic now.
     pub fn ending(&self) -> Ending {
         // A start or a stop takes one clock of its own, as do lines that rise with the power.
         match (self.state, self.clocks) {
             (State::Unknown | State::Free, 0 | 1) => Ending::Quiet,
-            (State::Unknown | State::Free, _) => Ending::Headless,
+            (State::Unknown | State::Free, _) => Ending::NoStart,
             (State::Address, 0 | 1) => Ending::Empty,
-            (State::Data, 0) => Ending::Early,
-            (State::Data, 1) => Ending::Whole,
-            (State::Address | State::Data, _) => Ending::MidByte,
+            (State::Data, 0) if self.chip_acked => Ending::DuringAck,
+            // Some controllers stop inside the ninth clock, or add a spare one after a NACK.
+            (State::Data, 0 | 1) | (State::Nacked, 0..=2) => Ending::Whole,
+            _ => Ending::MidByte,
         }
     }
 
@@ -83,12 +92,123 @@ impl Decoder {
     fn clock(&mut self, sda: bool) -> Option<Step> {
         self.bits = self.bits << 1 | u16::from(sda);
         self.clocks = self.clocks.saturating_add(1);
-        let step = match self.state {
-            State::Address if self.clocks == 9 => Step::Address((self.bits >> 1) as u8, !sda),
-            State::Data if self.clocks == 9 => Step::Data((self.bits >> 1) as u8, !sda),
-            _ => return None,
-        };
-        (self.state, self.clocks) = (State::Data, 0);
-        Some(step)
+        if self.clocks != 9 || matches!(self.state, State::Unknown | State::Free) {
+            return None;
+        }
+        let (byte, ack, is_address) = ((self.bits >> 1) as u8, !sda, self.state == State::Address);
+        if is_address {
+            self.is_write = byte & 1 == 0;
+        }
+        self.chip_acked = ack && (is_address || self.is_write);
+        (self.state, self.clocks) =
+            (if is_address && !ack { State::Nacked } else { State::Data }, 0);
+        Some(if is_address { Step::Address(byte, ack) } else { Step::Data(byte, ack) })
+    }
+}
+
+/// Weighs the signs that two channels are SCL and SDA against the signs that they are not.
+#[derive(Clone, Copy, Default)]
+pub struct Score {
+    pub bytes: u64,
+    /// Transfers that ended on a whole byte, and were not all zeros or all ones.
+    whole: u64,
+    /// Points for the whole transfers in which no ACK followed a NACK: two for each ACKed byte, and
+    /// at least one. Zero bytes earn none, as a line that stays low gives them too.
+    evidence: u64,
+    /// Transfers that ended wrongly, and clocks on a free bus.
+    broken: u64,
+    /// Starts with no byte. Real controllers send a few, and swapped channels give many.
+    empty: u64,
+    acks_after_nack: u64,
+    /// The capture began in mid-transfer, or never has a start.
+    lacks_first_start: bool,
+    /// A clear start was followed by a byte that is not zero.
+    has_clear_address: bool,
+    /// There has been a start or a stop.
+    has_condition: bool,
+    transfer: Tally,
+}
+
+/// The bytes of the transfer in progress.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    has_one: bool,
+    has_zero: bool,
+    has_nack: bool,
+    has_ack_after_nack: bool,
+    acked_nonzero: u64,
+}
+
+impl Score {
+    /// Counts a step that `decoder` has just returned.
+    pub fn take(&mut self, step: Step, decoder: &Decoder) {
+        match step {
+            Step::Address(byte, ack) | Step::Data(byte, ack) => {
+                let transfer = &mut self.transfer;
+                transfer.has_one |= byte != 0;
+                transfer.has_zero |= byte != 0xff;
+                transfer.has_ack_after_nack |= ack && transfer.has_nack;
+                self.acks_after_nack += u64::from(ack && transfer.has_nack);
+                transfer.has_nack = !ack;
+                transfer.acked_nonzero += u64::from(ack && byte != 0);
+                self.has_clear_address |= decoder.had_clear_start && transfer.has_one;
+                self.bytes += 1;
+            }
+            Step::Start(ending) | Step::Stop(ending) => self.end(ending),
+        }
+    }
+
+    /// Counts the traffic at the end of the capture, which may be in the middle of its only transfer.
+    pub fn finish(&mut self, decoder: &Decoder) {
+        if decoder.ending() == Ending::NoStart {
+            self.end(Ending::NoStart);
+        } else if decoder.had_clear_start && self.faults() == 0 {
+            self.evidence += 2 * self.transfer.acked_nonzero.min(3);
+        }
+    }
+
+    fn end(&mut self, ending: Ending) {
+        let transfer = std::mem::take(&mut self.transfer);
+        match ending {
+            Ending::Whole if transfer.has_one && transfer.has_zero => {
+                self.whole += 1;
+                if !transfer.has_ack_after_nack {
+                    self.evidence += (2 * transfer.acked_nonzero).max(1);
+                }
+            }
+            Ending::Quiet | Ending::Whole => {}
+            Ending::Empty => self.empty += 1,
+            Ending::NoStart if !self.has_condition => self.lacks_first_start = true,
+            Ending::NoStart | Ending::MidByte | Ending::DuringAck => self.broken += 1,
+        }
+        self.has_condition = true;
+    }
+
+    pub fn faults(&self) -> u64 {
+        self.broken + self.empty + self.acks_after_nack + u64::from(self.lacks_first_start)
+    }
+
+    /// How busy the bus is, or `None` unless the signals alone show that it is I²C.
+    pub fn merit(&self) -> Option<u64> {
+        let odd = self.acks_after_nack + u64::from(self.lacks_first_start);
+        let against = 4 * self.broken + 2 * odd + self.empty;
+        self.evidence.checked_sub(against).filter(|_| self.evidence > 0)
+    }
+
+    /// Whether the signals can be I²C: a laxer test, for channels that are named or chosen as that.
+    pub fn is_plausible(&self) -> bool {
+        let is_mostly_whole =
+            self.broken + self.empty / 2 + self.acks_after_nack <= 2 + 2 * self.whole;
+        self.merit().is_some() || self.faults() == 0 || (self.has_clear_address && is_mostly_whole)
+    }
+
+    /// Whether more decoding could hardly show that it is I²C.
+    pub fn is_hopeless(&self) -> bool {
+        self.faults() > 10_000 + 10 * self.evidence
+    }
+
+    /// Whether more decoding could hardly show that it is not I²C.
+    pub fn is_certain(&self) -> bool {
+        self.merit() > Some(1000)
     }
 }

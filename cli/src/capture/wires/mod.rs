@@ -1,7 +1,7 @@
 //! The formats that hold the signals themselves.
 
 mod decoder;
-mod follow;
+mod filter;
 mod levels;
 mod pair;
 mod session;
@@ -14,10 +14,20 @@ use anyhow::Result;
 use super::Options;
 use super::assemble::{Assembler, Doubts};
 use super::number::Numbers;
-use super::row::Place;
-use super::time::Time;
+use super::row::{Event, Place, Row};
+use super::time::{Clock, Time};
 use super::transfer::Transfers;
+use crate::report;
 use crate::text::Line;
+use decoder::{Decoder, Ending, Step};
+use filter::{Dropped, Edge, FilteredDecoder, MAX_BLOCK};
+
+const NO_START: &str = "skipped the traffic before this, as its start is missing";
+const DURING_ACK: &str =
+    "a write ends during its last acknowledge, so a clock may have been missed";
+const CUT: &str = "the capture ends in mid-transfer";
+const NOT_I2C: &str =
+    "the two channels do not look like I2C: check --scl and --sda, and the sample rate";
 
 /// The most channels that can be played at once.
 const MAX_CHANNELS: usize = u64::BITS as usize;
@@ -68,6 +78,87 @@ pub fn read<'a>(
     };
     let mut assembler = Assembler::new(Numbers::EXACT, options.analyzer.as_deref(), each);
     let pair = pair::choose(&mut *recording, options, &mut assembler.doubts)?;
-    follow::follow(&mut *recording, pair, &mut |row| assembler.take(row))?;
+    decode(&mut *recording, pair, &mut assembler)?;
     assembler.finish()
+}
+
+/// Decodes the channels in `pair`, which are SCL and SDA.
+fn decode(
+    recording: &mut dyn Recording,
+    pair: [usize; 2],
+    assembler: &mut Assembler<'_>,
+) -> Result<()> {
+    let (mut bus, mut clock) = (FilteredDecoder::new(MAX_BLOCK), Clock::default());
+    let mut place = Place::default();
+    let mut steps = StepReader { assembler, start: Row::at(place, Event::Nothing) };
+    let played = recording.play(&pair, &mut |change| {
+        place = change.place;
+        match change.levels {
+            Ok(bits) => {
+                let seconds = clock.seconds(change.time).unwrap_or(f64::NAN);
+                let edge = Edge::new(place, seconds, bits, [1, 2]);
+                bus.push(edge, |step, edge| steps.take(step, edge))
+            }
+            Err(text) => {
+                bus.flush(|step, edge| steps.take(step, edge))?;
+                bus.decoder = Decoder::default();
+                steps.assembler.take(&Row { text, ..Row::at(place, Event::Unreadable) })
+            }
+        }
+    });
+    // The traffic before any damage to the file is still listed.
+    played.and(bus.flush(|step, edge| steps.take(step, edge)))?;
+
+    match bus.decoder.ending() {
+        Ending::MidByte => assembler.take(&Row::at(place, Event::Gap(CUT)))?,
+        Ending::NoStart => assembler.take(&Row::at(place, Event::Gap(NO_START)))?,
+        _ => {}
+    }
+    let Dropped { scl, sda, long } = bus.dropped;
+    let ignored = format!("ignored {scl} short pulses on SCL and {sda} on SDA");
+    if long > 0 {
+        assembler
+            .doubts
+            .guess(&format!("{ignored}; a chip may have seen the {long} of over 50 ns"));
+    } else if scl + sda > 0 {
+        report::warn(ignored);
+    }
+    if !bus.finish().is_plausible() {
+        assembler.doubts.guess(NOT_I2C);
+    }
+    Ok(())
+}
+
+/// Turns the decoder's steps into rows.
+struct StepReader<'a, 'b> {
+    assembler: &'a mut Assembler<'b>,
+    /// The place and time of the last start, which its address's row takes.
+    start: Row<'static>,
+}
+
+impl StepReader<'_, '_> {
+    fn take(&mut self, step: Step, edge: &Edge) -> Result<()> {
+        let row = |event| Row::at(edge.place, event);
+        let ending = match step {
+            Step::Address(byte, ack) => {
+                let event = Event::from_address_byte(byte, ack.into());
+                return self.assembler.take(&self.start.with(event));
+            }
+            Step::Data(byte, ack) => {
+                return self.assembler.take(&row(Event::from_data_byte(byte, ack.into())));
+            }
+            Step::Start(ending) => {
+                (self.start.place, self.start.time) = (edge.place, Time::Seconds(edge.seconds));
+                ending
+            }
+            Step::Stop(ending) => ending,
+        };
+        self.assembler.take(&row(match ending {
+            Ending::MidByte => Event::Broken,
+            Ending::NoStart => Event::Gap(NO_START),
+            Ending::DuringAck => Event::Doubt(DURING_ACK),
+            Ending::Quiet | Ending::Empty | Ending::Whole => Event::Nothing,
+        }))?;
+        self.assembler.take(&row(Event::Boundary))
+    }
 }

@@ -1,12 +1,20 @@
-//! Settles which channels are SCL and SDA: by the flags, else by the names, else by the signals.
+//! Settles which channels are SCL and SDA: by the flags, else by the names if the signals bear them
+//! out, else by the signals alone.
+
+use std::cmp::Reverse;
+use std::collections::VecDeque;
 
 use anyhow::{Result, bail, ensure};
 
-use super::decoder::{Decoder, Ending, Step};
+use super::filter::{Edge, FilteredDecoder, MAX_BLOCK};
 use super::{MAX_CHANNELS, Recording};
 use crate::capture::Options;
 use crate::capture::assemble::DoubtLog;
+use crate::capture::time::Clock;
 use crate::report::{self, quote};
+
+/// The most edges that all the pairs on trial may buffer together: about 8 MiB of them.
+const MAX_BUFFERED: usize = 1 << 18;
 
 pub fn choose(
     recording: &mut dyn Recording,
@@ -16,23 +24,41 @@ pub fn choose(
     let names = recording.names().to_vec();
     ensure!(names.len() >= 2, "I2C needs two logic channels, and the capture has {}", names.len());
     let find = |flag: &Option<String>| flag.as_deref().map(|name| find(&names, name)).transpose();
-    let (scl, sda) = (find(&options.scl)?, find(&options.sda)?);
-    ensure!(scl.is_none() || scl != sda, "--scl and --sda name the same channel");
-    let (scl, sda) = (candidates(&names, "scl", scl, sda), candidates(&names, "sda", sda, scl));
-    if let (&[scl], &[sda]) = (&scl[..], &sda[..])
-        && scl != sda
-    {
+    let flags = [find(&options.scl)?, find(&options.sda)?];
+    if let [Some(scl), Some(sda)] = flags {
+        ensure!(scl != sda, "--scl and --sda name the same channel");
         return Ok([scl, sda]);
     }
 
-    let ranked = rank(recording, &scl, &sda)?;
-    let Some(&best) = ranked.first() else {
-        bail!("no two channels look like I2C; pass --scl and --sda, from {}", list(&names));
+    let [named, any] = [true, false].map(|by_name| pairs(&names, flags, by_name));
+    let mut ranked = match named[..] {
+        [pair] if is_plausible(recording, pair) => return Ok(pair),
+        [_] => Vec::new(),
+        _ => rank(recording, &named)?,
     };
+    let is_misnamed = ranked.is_empty() && named.len() < any.len();
+    if is_misnamed {
+        ranked = rank(recording, &any)?;
+    }
+    let Some(&best) = ranked.first() else {
+        bail!(
+            "no two channels look like I2C; check the probes and the sample rate, or to decode two anyway, pass --scl and --sda, from {}",
+            list(&names)
+        );
+    };
+
     let describe = |[scl, sda]: [usize; 2]| {
         format!("SCL is {} and SDA is {}", quote(&names[scl]), quote(&names[sda]))
     };
-    report::note(format_args!("by the signals, {}; --scl and --sda override", describe(best)));
+    let taken = format!("by the signals, {}; --scl and --sda override", describe(best));
+    if is_misnamed {
+        report::warn(format_args!("as named, the channels do not look like I2C; {taken}"));
+        if !named.contains(&[best[1], best[0]]) {
+            doubts.guess("the bus that was read is not on the channels named SCL and SDA");
+        }
+    } else {
+        report::note(taken);
+    }
     if let Some(&other) = ranked.iter().find(|pair| !pair.iter().any(|wire| best.contains(wire))) {
         doubts.guess("the capture has more than one bus, and the busiest was read");
         report::note(format_args!("on another, {}", describe(other)));
@@ -60,125 +86,92 @@ fn list(names: &[String]) -> String {
     names.iter().take(MAX_CHANNELS).map(quote).collect::<Vec<_>>().join(", ")
 }
 
-/// The channels that could be `wire`, given those that the flags chose for it and for the other.
-fn candidates(
-    names: &[String],
-    wire: &str,
-    own: Option<usize>,
-    other: Option<usize>,
-) -> Vec<usize> {
-    let free = || (0..names.len()).filter(|&channel| Some(channel) != other);
-    // `I2C_SCL` and `scl1` say so, but an SPI bus's `SCLK` does not.
-    let is_named = |&channel: &usize| {
-        let mut words = names[channel].split(|c: char| !c.is_ascii_alphabetic());
-        words.any(|word| word.eq_ignore_ascii_case(wire))
+/// The pairs of SCL and SDA that the flags allow, and with `by_name`, the channels' names too.
+fn pairs(names: &[String], flags: [Option<usize>; 2], by_name: bool) -> Vec<[usize; 2]> {
+    let candidates = |wire: &str, flag: Option<usize>| -> Vec<usize> {
+        let free = || (0..names.len()).filter(|&channel| !flags.contains(&Some(channel)));
+        // `I2C_SCL` and `scl1` name a wire, but an SPI bus's `SCLK` does not.
+        let is_named = |&channel: &usize| {
+            let mut words = names[channel].split(|c: char| !c.is_ascii_alphabetic());
+            words.any(|word| word.eq_ignore_ascii_case(wire))
+        };
+        // One more than the limit is enough for `play` to report it.
+        match flag {
+            Some(channel) => vec![channel],
+            None if by_name && free().any(|channel| is_named(&channel)) => {
+                free().filter(is_named).take(MAX_CHANNELS + 1).collect()
+            }
+            None => free().take(MAX_CHANNELS + 1).collect(),
+        }
     };
-    match (own, free().filter(is_named).collect::<Vec<_>>()) {
-        (Some(channel), _) => vec![channel],
-        (None, named) if named.is_empty() => free().collect(),
-        (None, named) => named,
-    }
+    let (scl, sda) = (candidates("scl", flags[0]), candidates("sda", flags[1]));
+    let pairs = scl.iter().flat_map(|&scl| sda.iter().map(move |&sda| [scl, sda]));
+    pairs.filter(|[scl, sda]| scl != sda).collect()
 }
 
-/// Decodes every pair at once, and returns those that could be a bus, the best first.
-fn rank(recording: &mut dyn Recording, scl: &[usize], sda: &[usize]) -> Result<Vec<[usize; 2]>> {
-    let mut channels = [scl, sda].concat();
+/// Whether the pair can be I²C. It also passes if the file is damaged, so that the decoding pass
+/// lists the traffic up to the damage, and then reports it.
+fn is_plausible(recording: &mut dyn Recording, pair: [usize; 2]) -> bool {
+    let mut bus = FilteredDecoder::new(MAX_BLOCK);
+    let mut clock = Clock::default();
+    let played = recording.play(&pair, &mut |change| {
+        if let Ok(bits) = change.levels {
+            let seconds = clock.seconds(change.time).unwrap_or(f64::NAN);
+            bus.push(Edge::new(change.place, seconds, bits, [1, 2]), |_, _| Ok(()))?;
+        }
+        ensure!(!bus.score.is_certain(), "no more needs to be read");
+        Ok(())
+    });
+    played.is_err() || bus.finish().is_plausible()
+}
+
+/// Decodes all the pairs at once, and returns those that look like a bus, the busiest first.
+fn rank(recording: &mut dyn Recording, pairs: &[[usize; 2]]) -> Result<Vec<[usize; 2]>> {
+    let mut channels = pairs.concat();
     channels.sort_unstable();
     channels.dedup();
     ensure!(
         channels.len() <= MAX_CHANNELS,
         "the limit for finding the bus by its signals is {MAX_CHANNELS} channels: pass --scl and --sda"
     );
-    let bit = |channel: usize| 1_u64 << channels.partition_point(|&other| other < channel);
-    let pairs = scl.iter().flat_map(|&scl| sda.iter().map(move |&sda| [scl, sda]));
-    let trial = |pair: [usize; 2]| Trial { pair, bits: pair.map(bit), ..Trial::default() };
-    // A pair waits until its SDA has moved: there is no start before, and most channels never do.
-    let mut waiting: Vec<Trial> = pairs.filter(|[scl, sda]| scl != sda).map(trial).collect();
-    let (mut running, mut last, mut moved) = (Vec::new(), None, 0);
+    let mask = |channel: usize| 1_u64 << channels.partition_point(|&other| other < channel);
+    let block_len = (MAX_BUFFERED / pairs.len().max(1)).min(MAX_BLOCK);
+    let trial = |&pair: &[usize; 2]| (pair, pair.map(mask), FilteredDecoder::new(block_len));
+
+    // Most channels never change, so a pair waits until both of its own have. It then catches up
+    // from the recent changes, which hold the start.
+    let mut waiting: Vec<_> = pairs.iter().map(trial).collect();
+    let (mut running, mut recent) = (Vec::new(), VecDeque::<(f64, u64)>::new());
+    let (mut moved, mut clock) = (0, Clock::default());
     recording.play(&channels, &mut |change| {
-        let Ok(levels) = change.levels else { return Ok(()) };
-        let before = last.replace(levels).unwrap_or(levels);
-        let changed = before ^ levels;
+        let Ok(bits) = change.levels else { return Ok(()) };
+        let seconds = clock.seconds(change.time).unwrap_or(f64::NAN);
+        let changed = recent.back().map_or(0, |(_, before)| before ^ bits);
         if changed & !moved != 0 {
             moved |= changed;
-            let woken = waiting.extract_if(.., |trial| trial.bits[1] & moved != 0);
-            running.extend(woken.map(|mut trial| {
-                trial.step(before);
-                trial
-            }));
+            let has_moved = |mask: &u64| mask & moved != 0;
+            for (pair, masks, mut bus) in waiting.extract_if(.., |it| it.1.iter().all(has_moved)) {
+                for &(seconds, bits) in &recent {
+                    bus.push(Edge::new(change.place, seconds, bits, masks), |_, _| Ok(()))?;
+                }
+                running.push((pair, masks, bus));
+            }
         }
-        running.retain_mut(|trial| {
-            (trial.bits[0] | trial.bits[1]) & changed == 0 || trial.step(levels)
-        });
+        if recent.len() == MAX_BLOCK {
+            recent.pop_front();
+        }
+        recent.push_back((seconds, bits));
+        for (_, masks, bus) in &mut running {
+            if (masks[0] | masks[1]) & changed != 0 && !bus.score.is_hopeless() {
+                bus.push(Edge::new(change.place, seconds, bits, *masks), |_, _| Ok(()))?;
+            }
+        }
         Ok(())
     })?;
-    running.retain(|trial| trial.score.merit().is_some());
-    running.sort_by_key(|trial| (std::cmp::Reverse(trial.score.merit()), trial.pair));
-    Ok(running.iter().map(|trial| trial.pair).collect())
-}
-
-#[derive(Default)]
-struct Trial {
-    pair: [usize; 2],
-    bits: [u64; 2],
-    decoder: Decoder,
-    score: Score,
-}
-
-impl Trial {
-    /// Returns whether it is worth going on with.
-    fn step(&mut self, levels: u64) -> bool {
-        let [scl, sda] = self.bits.map(|bit| levels & bit != 0);
-        self.decoder.step(scl, sda).is_none_or(|step| {
-            self.score.take(step);
-            !self.score.is_hopeless()
-        })
-    }
-}
-
-/// How much two channels look like SCL and SDA.
-#[derive(Clone, Default)]
-pub struct Score {
-    /// In transfers that ended on a whole byte.
-    bytes: u64,
-    /// Of the transfer that is going on, if it has a likely address.
-    open: Option<u64>,
-    is_answered: bool,
-    faults: u64,
-}
-
-impl Score {
-    pub fn take(&mut self, step: Step) {
-        match step {
-            // With a line that is no SDA, a byte is mostly all zeros or all ones.
-            Step::Address(byte, ack) => {
-                (self.open, self.is_answered) = ((0x02..0xfe).contains(&byte).then_some(1), ack);
-            }
-            Step::Data(..) => self.open = self.open.map(|bytes| bytes + 1),
-            Step::Start(ending) | Step::Stop(ending) => match (ending, self.open.take()) {
-                (Ending::Whole | Ending::Early, Some(bytes)) => self.bytes += bytes,
-                (Ending::Quiet, _) => {}
-                _ => self.faults += 1,
-            },
-        }
-    }
-
-    fn bytes(&self) -> u64 {
-        // The capture may end in its only transfer.
-        self.bytes + self.open.filter(|_| self.is_answered).map_or(0, |bytes| bytes.min(3))
-    }
-
-    /// `None` unless they could be a bus.
-    pub fn merit(&self) -> Option<u64> {
-        self.bytes().checked_sub(self.faults).filter(|_| self.bytes() > 0)
-    }
-
-    pub fn is_poor(&self) -> bool {
-        self.faults > 2 + self.bytes()
-    }
-
-    /// Whether it is not worth decoding any more of them.
-    pub fn is_hopeless(&self) -> bool {
-        self.faults > 10_000 + 10 * self.bytes
-    }
+    let merits = running
+        .iter_mut()
+        .filter_map(|(pair, _, bus)| Some((Reverse(bus.finish().merit()?), *pair)));
+    let mut merits: Vec<_> = merits.collect();
+    merits.sort_unstable();
+    Ok(merits.into_iter().map(|(_, pair)| pair).collect())
 }

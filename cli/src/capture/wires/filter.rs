@@ -1,0 +1,219 @@
+//! Cleans up SCL and SDA before they are decoded, as a chip's inputs do.
+//!
+//! Pulses of up to 50 ns are dropped, as the I²C specification asks of a chip. Two more repairs could
+//! harm an unusual but sound bus, so each block of edges is decoded with and without them:
+//!
+//! - dropping longer pulses that are still far shorter than the clock, unless that adds faults;
+//! - treating a change of SDA just before SCL falls as data, if that removes faults.
+
+use anyhow::Result;
+
+use super::decoder::{Decoder, Score, Step};
+use crate::capture::row::Place;
+
+/// Both limits are a little over the specification's, so that rounding cannot exclude them.
+const SPIKE_SECONDS: f64 = 50.1e-9;
+const EARLY_DATA_SECONDS: f64 = 300.1e-9;
+/// So many pulses in a row are a clock, and not ringing. Every byte has at least eight.
+const CLOCK_RUN: usize = 6;
+/// The most edges to buffer: about 40 bytes of traffic.
+pub const MAX_BLOCK: usize = 1024;
+
+const SCL: usize = 0;
+const SDA: usize = 1;
+
+/// A moment at which SCL or SDA may have changed.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub place: Place,
+    /// NaN if the capture has no times, so that no pulse compares as short.
+    pub seconds: f64,
+    /// SCL, then SDA.
+    pub levels: [bool; 2],
+}
+
+impl Edge {
+    /// `masks` pick SCL and SDA from `bits`.
+    pub fn new(place: Place, seconds: f64, bits: u64, masks: [u64; 2]) -> Self {
+        Self { place, seconds, levels: masks.map(|mask| bits & mask != 0) }
+    }
+}
+
+/// How many pulses were dropped that could have changed the decoding.
+#[derive(Clone, Copy, Default)]
+pub struct Dropped {
+    pub scl: u64,
+    pub sda: u64,
+    /// Those of over 50 ns, which a chip may have taken for real.
+    pub long: u64,
+}
+
+/// A [`Decoder`] behind the filter. Steps come out late, a block at a time.
+#[derive(Default)]
+pub struct FilteredDecoder {
+    block_len: usize,
+    pending: Vec<Edge>,
+    pub decoder: Decoder,
+    pub score: Score,
+    pub dropped: Dropped,
+}
+
+impl FilteredDecoder {
+    pub fn new(block_len: usize) -> Self {
+        Self { block_len, ..Self::default() }
+    }
+
+    pub fn push(&mut self, edge: Edge, each: impl FnMut(Step, &Edge) -> Result<()>) -> Result<()> {
+        self.pending.push(edge);
+        let len = self.pending.len();
+        if len < self.block_len {
+            return Ok(());
+        }
+        // End the block at the longest pause near the middle, so that no short pulse spans two.
+        let pause = |at: &usize| self.pending[*at].seconds - self.pending[at - 1].seconds;
+        let end = (len / 2..len * 7 / 8).max_by(|a, b| pause(a).total_cmp(&pause(b)));
+        self.decode(end.unwrap_or(len), each)
+    }
+
+    /// Decodes all that is buffered.
+    pub fn flush(&mut self, each: impl FnMut(Step, &Edge) -> Result<()>) -> Result<()> {
+        self.decode(self.pending.len(), each)?;
+        self.pending.clear();
+        Ok(())
+    }
+
+    /// The score of the whole capture, once it has ended.
+    pub fn finish(&mut self) -> Score {
+        _ = self.flush(|_, _| Ok(()));
+        self.score.finish(&self.decoder);
+        self.score
+    }
+
+    fn decode(
+        &mut self,
+        len: usize,
+        mut each: impl FnMut(Step, &Edge) -> Result<()>,
+    ) -> Result<()> {
+        // Taken out, so that nothing is left to decode twice if `each` fails.
+        let mut pending = std::mem::take(&mut self.pending);
+        let raw = &pending[..len];
+        let cleaned = self.clean(raw);
+        for edge in cleaned.as_ref().map_or(raw, |block| &block.edges) {
+            if let Some(step) = self.decoder.step(edge.levels) {
+                self.score.take(step, &self.decoder);
+                each(step, edge)?;
+            }
+        }
+        self.dropped = cleaned.map_or(self.dropped, |block| block.dropped);
+        // The last edge stays, to give the next block its first levels.
+        pending.drain(..len.saturating_sub(1));
+        self.pending = pending;
+        Ok(())
+    }
+
+    /// The best reading of a block, or `None` to read it as it is.
+    fn clean(&self, raw: &[Edge]) -> Option<Block> {
+        let mut spikeless = Block { edges: raw.to_vec(), dropped: self.dropped };
+        // Edges that share a time may come from rounding, so they make no spike.
+        spikeless.drop_pulses(|seconds| 0.0 < seconds && seconds <= SPIKE_SECONDS);
+
+        let mut smooth = spikeless.clone();
+        let clock = clock_pulse(&spikeless.edges);
+        let limit = (clock / 3.0).min(250e-9).max(clock / 8.0);
+        smooth.dropped.long += smooth.drop_pulses(|seconds| (0.0..limit).contains(&seconds));
+
+        let mut best = (self.trial(&smooth.edges), smooth.clone());
+        if best.0.faults() > 0 {
+            for block in [smooth.delay_data(), spikeless.clone(), spikeless.delay_data()] {
+                let score = self.trial(&block.edges);
+                if score.faults() < best.0.faults() {
+                    best = (score, block);
+                }
+            }
+        }
+        // If whole bytes consist of spikes, the times are a simulator's ticks and mean nothing.
+        let is_simulated = best.0.bytes == 0 && {
+            let unfiltered = self.trial(raw);
+            unfiltered.bytes > unfiltered.faults()
+        };
+        (!is_simulated).then_some(best.1)
+    }
+
+    /// Scores `edges` as the next block, without decoding them for good.
+    fn trial(&self, edges: &[Edge]) -> Score {
+        let (mut decoder, mut score) = (self.decoder.clone(), Score::default());
+        for edge in edges {
+            if let Some(step) = decoder.step(edge.levels) {
+                score.take(step, &decoder);
+            }
+        }
+        score
+    }
+}
+
+/// One reading of a block of edges.
+#[derive(Clone)]
+struct Block {
+    edges: Vec<Edge>,
+    /// The totals for the capture, if this reading is taken.
+    dropped: Dropped,
+}
+
+impl Block {
+    /// Flattens each burst of short pulses, and returns how many pulses that counted.
+    fn drop_pulses(&mut self, is_short: impl Fn(f64) -> bool) -> u64 {
+        let before = self.dropped.scl + self.dropped.sda;
+        for line in [SCL, SDA] {
+            let changes: Vec<(usize, f64)> = changes(&self.edges, line).collect();
+            for burst in changes.chunk_by(|a, b| is_short(b.1 - a.1)) {
+                let &[(first, _), .., (last, _)] = burst else { continue };
+                let (old, new) = (!self.edges[first].levels[line], self.edges[last].levels[line]);
+                let (edges, pulses) = (&mut self.edges[first..last], burst.len() as u64 / 2);
+                if line == SCL {
+                    // A ringing edge counts as low, which leaves SDA free to change beside it.
+                    edges.iter_mut().for_each(|edge| edge.levels[SCL] = old && new);
+                    self.dropped.scl += pulses;
+                } else {
+                    edges.iter_mut().for_each(|edge| edge.levels[SDA] = new);
+                    // While SCL is low, pulses on SDA are normal and harmless.
+                    self.dropped.sda +=
+                        pulses * u64::from(edges.iter().any(|edge| edge.levels[SCL]));
+                }
+            }
+        }
+        self.dropped.scl + self.dropped.sda - before
+    }
+
+    /// Moves each change of SDA that comes just before SCL falls to the fall itself.
+    fn delay_data(mut self) -> Self {
+        let changes: Vec<(usize, f64)> = changes(&self.edges, SCL).collect();
+        let mut rise = 0;
+        for (at, seconds) in changes {
+            if !self.edges[at].levels[SCL] {
+                let high = &mut self.edges[rise..at];
+                let is_early = |edge: &&Edge| seconds - edge.seconds <= EARLY_DATA_SECONDS;
+                let first = high.len() - high[1..].iter().rev().take_while(is_early).count();
+                let sda = high[first - 1].levels[SDA];
+                high[first..].iter_mut().for_each(|edge| edge.levels[SDA] = sda);
+            }
+            rise = at;
+        }
+        self
+    }
+}
+
+/// The index and the time of each edge at which `line` changes.
+fn changes(edges: &[Edge], line: usize) -> impl Iterator<Item = (usize, f64)> {
+    let pairs = edges.array_windows().zip(1..);
+    pairs
+        .filter(move |([a, b], _)| a.levels[line] != b.levels[line])
+        .map(|([_, b], at)| (at, b.seconds))
+}
+
+/// The seconds of the clock's shorter half at its fastest, or 0 if there is no clock. That is the
+/// least time within which [`CLOCK_RUN`] high or low pulses in a row each end.
+fn clock_pulse(edges: &[Edge]) -> f64 {
+    let times: Vec<f64> = changes(edges, SCL).map(|(_, seconds)| seconds).collect();
+    let longest = |run: &[f64]| run.chunks(2).map(|pulse| pulse[1] - pulse[0]).fold(0.0, f64::max);
+    times.windows(2 * CLOCK_RUN).map(longest).reduce(f64::min).unwrap_or(0.0)
+}
