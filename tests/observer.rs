@@ -78,6 +78,7 @@ fn a_broken_transfer_matters_only_if_it_can_have_been_a_write_to_the_chip() {
         let expected = if misread.contains(&address_byte) { 13 } else { 0 };
         assert_eq!(doubts(address_byte, &[0x00, 9]), expected, "{address_byte:#04x}");
         assert_eq!(doubts(address_byte, &[]), 0);
+        assert_eq!(doubts(address_byte, &[0xff, 0xff]), 0, "spare clocks with SDA high");
     }
 }
 
@@ -97,12 +98,26 @@ fn every_violation_of_a_write_is_listed() {
 }
 
 #[test]
+fn only_data_that_the_chip_took_can_make_a_bad_write() {
+    let is_bad = |transfer: Transfer<'_>| transfer.is_bad_write::<m61311::Settings>();
+    let test_mode = Transfer::write(0x44, &[0x06, 0x48]);
+    assert!(is_bad(test_mode) && is_bad(Transfer::write(0x44, &[0x0b, 0x00])));
+    assert!(!is_bad(Transfer::write(0x44, &START_UP)) && !is_bad(Transfer::write(0x44, &[0x0b])));
+    assert!(!is_bad(Transfer { acks: 2, ..test_mode }));
+    assert!(!is_bad(Transfer { is_read: true, ..test_mode }));
+    assert!(!is_bad(Transfer { address: 0x45, ..test_mode }));
+
+    // The M52743B's registers end at 0x0b, and it has no 0x0a.
+    let is_bad = |data| Transfer::write(0x44, data).is_bad_write::<m52743b::Settings>();
+    assert!(!is_bad(&[0x0a, 0x00]) && is_bad(&[0x0a, 0x00, 0x00]) && is_bad(&[0x0c, 0x00]));
+}
+
+#[test]
 fn a_fade_is_dark_below_a_sixteenth() {
     let faded = |write: &[u8]| after::<m61311::Settings>(&[&START_UP, write]);
     assert_eq!(faded(&[0x00, 16]).darkness(), None);
     assert_eq!(faded(&[0x00, 15]).darkness(), Some(Darkness::Contrast));
     assert_eq!(darkening(&faded(&[0x00, 15])), ["contrast"]);
-    assert_eq!(faded(&[0x00, 15]).blanking(), None);
 
     assert_eq!(faded(&[0x11, 0, 0, 16]).darkness(), None);
     assert_eq!(darkening(&faded(&[0x11, 0, 0, 16])), [""; 0]);
@@ -130,7 +145,7 @@ fn a_power_down_is_seen_as_dark<S: Contrast + RgbGain>() {
         observer.observe(&Transfer::write(S::ADDRESS, write), ());
     });
     Sequencer::<S, _>::new(chip).power_down().unwrap();
-    assert!(observer.darkness().is_some() && observer.blanking().is_some());
+    assert!(observer.darkness().is_some());
 }
 
 fn any_write_is_taken_as_the_simulator_takes_it<S: RegisterMap>() {

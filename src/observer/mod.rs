@@ -81,7 +81,8 @@ enum RegisterDoubt {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Darkness {
-    /// The chip was sent its off command, and none of its [`DARK`](RegisterMap::DARK) fields since.
+    /// The chip was sent its off command, and no [`DARK`](RegisterMap::DARK) field has been written
+    /// since. This lasts through a start-up, until its last write.
     SwitchedOff,
     /// Contrast is below a sixteenth of its range.
     Contrast,
@@ -98,7 +99,8 @@ impl<S: RegisterMap, T: Copy> Observer<S, T> {
         Self { settings: S::DEFAULT, written: 0, doubts, is_switched_off: false }
     }
 
-    /// Takes the next transfer. Pass those for other addresses too, as a broken one may be misread.
+    /// Takes the next transfer. Pass those for other addresses too: a broken transfer's address may
+    /// have been misread.
     pub fn observe(&mut self, transfer: &Transfer<'_>, at: T) {
         if transfer.is_broken {
             if transfer.may_be_misread_write_to::<S>() {
@@ -163,15 +165,6 @@ impl<S: RegisterMap, T: Copy> Observer<S, T> {
         self.value(field).is_some() && self.doubt(field).is_none()
     }
 
-    /// Whether the chip is switched off or blanked. This is the part of
-    /// [`darkness`](Self::darkness) that needs no picture controls, so it misses a fade.
-    pub fn blanking(&self) -> Option<Darkness> {
-        if self.is_switched_off {
-            return Some(Darkness::SwitchedOff);
-        }
-        S::FIELDS.iter().find_map(|field| self.dark_value(field)).map(Darkness::Blanked)
-    }
-
     /// The field's value, if it is measured and is the one that `DARK` lists.
     fn dark_value(&self, field: &'static Field) -> Option<Value> {
         let is_dark = |value: &Value| S::DARK.contains(&(field.name(), value.number()));
@@ -187,7 +180,7 @@ impl<S: RegisterMap, T: Copy> Observer<S, T> {
         if is_off_command::<S>(register, byte) {
             self.is_switched_off = true;
         } else if self.is_switched_off {
-            // A start-up ends on a write to a `DARK` field, whose value then tells the rest.
+            // A start-up ends by writing a `DARK` field. From then on, that field's value decides.
             self.is_switched_off = !S::__DARK.iter().any(|dark| dark.place.register() == register);
         }
     }
@@ -214,13 +207,13 @@ impl<S: Contrast + RgbGain, T: Copy> Observer<S, T> {
     pub fn darkness(&self) -> Option<Darkness> {
         let brightest = self.brightest(|_| false);
         if self.is_switched_off {
-            self.blanking()
+            Some(Darkness::SwitchedOff)
         } else if has_dark_contrast(&brightest) {
             Some(Darkness::Contrast)
         } else if has_dark_gains(&brightest) {
             Some(Darkness::Gains)
         } else {
-            self.blanking()
+            S::FIELDS.iter().find_map(|field| self.dark_value(field)).map(Darkness::Blanked)
         }
     }
 
@@ -250,8 +243,8 @@ fn has_dark_gains(settings: &impl RgbGain) -> bool {
     Channel::ALL.into_iter().all(|channel| settings.gain_level(channel) < DARK_LEVEL)
 }
 
-/// Whether the chip's power-down sends this byte to a register with no fields, where no setting
-/// would show it.
+/// Whether this is the chip's off command: a byte that its power-down sends to a register with no
+/// fields, so that no field's value reveals it.
 fn is_off_command<S: RegisterMap>(register: usize, byte: u8) -> bool {
     let sends_it = |step: &Step| match *step {
         Step::Write(sub_address, sent) => usize::from(sub_address) == register && sent == byte,

@@ -7,6 +7,9 @@ use crate::map::image::Image;
 use crate::sim::Violation;
 
 /// The traffic from a start to the next stop or repeated start.
+///
+/// For anything but a fully ACKed write, change the fields of [`Transfer::write`]:
+/// `Transfer { acks: 0, ..Transfer::write(0x44, &[]) }` is a NACKed address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Transfer<'a> {
@@ -18,7 +21,7 @@ pub struct Transfer<'a> {
     pub data: &'a [u8],
     /// How many bytes were ACKed before the first NACK, counting the address.
     pub acks: usize,
-    /// It ended in mid-byte. The sniffer may have miscounted the clocks, so no byte is trusted.
+    /// Whether it ended in mid-byte. The sniffer may have miscounted the clocks, so no byte is trusted.
     pub is_broken: bool,
 }
 
@@ -49,6 +52,19 @@ impl<'a> Transfer<'a> {
         of_address.filter(|_| is_for_chip).into_iter().chain(of_data.flatten())
     }
 
+    /// Whether this write sent data against the datasheet of `S`. Its effect on the real chip is then
+    /// unknown, and the chip on the bus may be another one. Reads and bare sub-addresses do not
+    /// count, nor does one byte to a gap in the map, which a loop over the sub-addresses sends.
+    pub fn is_bad_write<S: RegisterMap>(&self) -> bool {
+        let is_to_gap = |violation| match violation {
+            Violation::Undefined(WriteError::NoSuchRegister { sub_address }) => {
+                self.data.len() == 2 && usize::from(sub_address) < S::IMAGE_LEN
+            }
+            _ => false,
+        };
+        self.accepted::<S>().len() >= 2 && !self.violations::<S>().all(is_to_gap)
+    }
+
     /// The bytes that the chip acts on. A write whose first data byte was NACKed has none.
     fn accepted<S: RegisterMap>(&self) -> &'a [u8] {
         match self.acks {
@@ -71,8 +87,8 @@ impl<'a> Transfer<'a> {
             let later = u8::MAX >> bit;
             [sent >> 1, sent << 1].iter().any(|shifted| seen == sent & !later | shifted & later)
         };
-        // A write takes 27 clocks. With no whole byte after the address, there were 17 at most.
-        !self.data.is_empty() && (0..8).any(is_shifted_from)
+        // A write takes 27 clocks, and pulls SDA low after the address. Spare clocks read as 0xFF.
+        self.data.iter().any(|&byte| byte != 0xff) && (0..8).any(is_shifted_from)
     }
 }
 

@@ -2,12 +2,10 @@
 
 use crt_preamp::observer::{Doubt, Observer};
 use crt_preamp::picture::{Contrast, RgbGain};
-use crt_preamp::sim::Violation;
-use crt_preamp::{RegisterMap, WriteError};
 
 use super::export::{Finding, Findings};
 use super::tracker::Problem;
-use crate::capture::{Place, Transfer};
+use crate::capture::Place;
 use crate::report;
 
 const BROKEN: &str = "a transfer ends in mid-byte, so none of its bytes is trusted";
@@ -23,20 +21,12 @@ pub struct BadWrites {
 }
 
 impl BadWrites {
-    /// Takes one problem of a transfer to the chip `S`.
-    pub fn add<S: RegisterMap>(&mut self, transfer: &Transfer, problem: Problem) {
-        let Problem::Violation { violation, .. } = problem else { return };
-        // A controller that counts through the sub-addresses also writes to a gap in the map.
-        let is_to_gap = transfer.data.len() == 2
-            && matches!(violation, Violation::Undefined(WriteError::NoSuchRegister { sub_address })
-                if usize::from(sub_address) < S::IMAGE_LEN);
-        if transfer.read || transfer.data.len() < 2 || is_to_gap {
-            return;
-        }
+    /// Takes one violation of a bad write.
+    pub fn add(&mut self, place: Place, problem: Problem) {
         if let Some((_, _, more)) = self.listed.iter_mut().find(|(known, ..)| *known == problem) {
             *more += 1;
         } else if self.listed.len() < MAX_LISTED {
-            self.listed.push((problem, transfer.place(), 0));
+            self.listed.push((problem, place, 0));
         } else {
             self.unlisted += 1;
         }

@@ -115,8 +115,11 @@ fn export<S: Contrast + RgbGain>(source: &mut Source<'_>, out: &mut impl Write) 
     let mut tracker = Tracker::<S>::new(false);
     let (mut bad_writes, mut warnings) = (BadWrites::default(), Warnings::default());
     let mut doubts = source.read(|transfer| {
-        for &problem in tracker.take(transfer).iter().flat_map(|effect| &effect.problems) {
-            bad_writes.add::<S>(transfer, problem);
+        let Some(effect) = tracker.take(transfer) else { return Ok(()) };
+        for &problem in &effect.problems {
+            if effect.is_bad_write && matches!(problem, Problem::Violation { .. }) {
+                bad_writes.add(transfer.place(), problem);
+            }
             warnings.warn(problem, format_args!("{}: {problem}", transfer.place()));
         }
         Ok(())

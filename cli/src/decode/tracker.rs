@@ -18,6 +18,8 @@ pub struct Effect {
     /// The same for every status field that a read gave, changed or not.
     pub status: Vec<(Option<Value>, Value)>,
     pub problems: Vec<Problem>,
+    /// Whether a violation among the problems puts the whole result in doubt.
+    pub is_bad_write: bool,
 }
 
 /// `in_part` is whether the write set any register all the same.
@@ -140,6 +142,7 @@ impl<S: RegisterMap> Tracker<S> {
                 problems.push(problem);
             }
         }
+        self.effect.is_bad_write = !problems.is_empty() && transfer.is_bad_write::<S>();
         if let Some(trouble) = outcome.trouble() {
             problems.push(Problem::Unacknowledged { trouble, in_part: in_part() });
         }
