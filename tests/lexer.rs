@@ -34,6 +34,14 @@ fn the_console_and_the_rules_take_the_same_numbers() {
 }
 
 #[test]
+fn any_white_space_separates_the_words_of_a_limit() {
+    for line in ["limit\u{a0}dac1\u{a0}0\u{a0}9", "limit\tdac1 0 9", "limit . dac1 = [0, 9]"] {
+        let reply = Console::new().run(line, &mut { m61311::Settings::DEFAULT });
+        assert_eq!(reply.unwrap().to_string(), "limit.dac1 = [0, 9]\n", "{line}");
+    }
+}
+
+#[test]
 fn a_huge_number_saturates_only_if_it_is_well_formed() {
     assert_eq!(lexer::integer("0x100000000"), Some(i32::MAX));
     assert_eq!(lexer::integer("-99999999999"), Some(-i32::MAX));

@@ -43,12 +43,10 @@ impl<'a> Command<'a> {
         if let Some((_, command)) = WORDS.iter().find(|(word, _)| word.eq_ignore_ascii_case(line)) {
             return Ok(*command);
         }
-        if let Some((first, rest)) = line.split_once([' ', '\t', '.'])
-            && first.eq_ignore_ascii_case("limit")
-            // `limit = 5` and `limit += 5` are about a field named `limit`.
-            && !rest.trim_start().starts_with(['=', '+', '-'])
-        {
-            return Self::parse_limit(rest);
+        let (first, rest) = lexer::split_word(line, &['.']);
+        // `limit = 5` and `limit += 5` are about a field named `limit`.
+        if first.eq_ignore_ascii_case("limit") && !rest.starts_with(['=', '+', '-']) {
+            return Self::parse_limit(rest.strip_prefix('.').unwrap_or(rest));
         }
         match lexer::split_assignment(line) {
             Some((target, value)) => Ok(Self::parse_assignment(target, value)),
@@ -94,7 +92,7 @@ impl<'a> Command<'a> {
         }
     }
 
-    /// Whether a profile can hold such a line.
+    /// Whether this kind of line can appear in a profile.
     pub(super) fn is_in_profiles(self) -> bool {
         matches!(self, Self::Chip(Some(_)) | Self::Set(..) | Self::Limit { as_toml: true, .. })
     }

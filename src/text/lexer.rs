@@ -1,6 +1,7 @@
 //! Comments, words, quotes and numbers, as the console, rules files and profiles spell them.
 //!
-//! It is exported so that this project's firmware and tool read their own commands in the same way.
+//! It is exported, and hidden, so that this project's firmware and tool read their own commands in
+//! the same way. Any release may change it.
 
 /// Opening and closing quotes. A word processor may have curled both of a pair, or one.
 const QUOTES: [(char, char); 5] = [('"', '"'), ('\'', '\''), ('“', '”'), ('"', '”'), ('“', '"')];
