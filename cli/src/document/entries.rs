@@ -3,7 +3,7 @@
 //! Valid TOML is read as TOML. Anything else is read a line at a time, as the console would take
 //! it, so that `TRUE` and `input = ntsc` work in a file as they do when typed.
 //!
-//! The tuner page has a reader of its own. Its tests/agreement.test.mjs holds the two together.
+//! The tuner page has a reader of its own. Its tests/agreement.test.mjs checks that the two agree.
 
 use crt_preamp::lexer;
 use toml::de::{DeTable, DeValue};
@@ -100,7 +100,7 @@ pub fn is_open_list(value: &str) -> bool {
     value.starts_with('[') && !value.contains(']')
 }
 
-/// `None` for a comment or a blank line.
+/// `None` for a comment, a blank line, or a Markdown code fence that was copied with the text.
 fn read_line(line: usize, text: &str) -> Option<Entry> {
     let code = unwrap_cell(lexer::code(text));
     match lexer::split_assignment(&code) {
@@ -108,7 +108,8 @@ fn read_line(line: usize, text: &str) -> Option<Entry> {
             let parts: Vec<&str> = key.split('.').map(lexer::trim_quotes).collect();
             Some(Entry { line, key: parts.join("."), value: Some(value.into()) })
         }
-        None => (!code.is_empty()).then_some(Entry { line, key: code, value: None }),
+        None if code.is_empty() || matches!(&*code, "```" | "```toml") => None,
+        None => Some(Entry { line, key: code, value: None }),
     }
 }
 

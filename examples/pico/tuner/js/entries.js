@@ -61,7 +61,8 @@ function readEntries(lines) {
     const [, header] = code.match(/^\[(.*)\]$/) ?? [];
     const [, limited, min, max] = code.match(/^limit\s+(\S+)\s+(\S+)\s+(\S+)$/i) ?? [];
 
-    if (!code) continue;
+    // A Markdown code fence may have been copied with the text.
+    if (!code || code === "```" || code === "```toml") continue;
     isPastTitles ||= key !== undefined;
     if (inlineTable !== undefined) {
       for (const [, name, list] of inlineTable.matchAll(/([^=]+)=\s*(\[[^\]]*\])\s*,?/g)) {
@@ -86,7 +87,7 @@ function readEntries(lines) {
 const COMMANDS = "chip defaults dump fields help load save sleep status wake".split(" ");
 
 /**
- * Whether a line with no `=` can be skipped. In doubt it says no: that costs the user a `#`, while
+ * Whether a line with no `=` can be skipped. If unsure it says no: that costs the user a `#`, while
  * a wrong yes could drop a safety limit.
  * @param {string} line
  * @param {Map<string, Field>} fields

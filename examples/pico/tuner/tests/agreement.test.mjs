@@ -24,6 +24,7 @@ const quoteKeys = (text) => text.replace(/^\w+(?=\.| =)/gm, '"$&"');
 const SPELLINGS = {
   "nothing changed": PLAIN,
   "a byte-order mark and CR LF": `\ufeff${PLAIN.replaceAll("\n", "\r\n")}`,
+  "a Markdown code fence": `\`\`\`toml\n${PLAIN}\`\`\`\n`,
   "lone CRs": PLAIN.replaceAll("\n", "\r"),
   "capitals and no quotes": PLAIN.toUpperCase().replaceAll('"', ""),
   "curly quotes and no-break spaces": PLAIN.replace(/"(\w+)"/g, "“$1”").replaceAll(" ", "\u00a0"),
