@@ -22,7 +22,7 @@ pub struct Link<S: RegisterMap> {
 /// What the user last asked for.
 enum Mode<S> {
     Awake,
-    /// The chip has yet to take the writes that darken it.
+    /// Sleep was asked for, but the writes that darken the chip have not succeeded yet.
     FallingAsleep,
     /// Holds the settings that the chip had when it went to sleep.
     Asleep(S),

@@ -15,7 +15,7 @@ fn check<S: RegisterMap>(bytes: &[u8]) {
         assert_eq!(settings.as_bytes(), bytes);
     }
     let mut chip = sim::Chip::<S>::new();
-    // Twice, to see a reset out, where the chip shows one.
+    // Two status reads clear the reset flag, if the chip has one.
     for _ in 0..2 {
         _ = chip.read(S::ADDRESS, &mut [0]);
     }

@@ -42,7 +42,8 @@ pub enum Reply<S> {
     Load,
 }
 
-/// What a line asked to change. It counts even if the new value equals the old.
+/// What a line changed, from [`Console::run_with_effect`](super::Console::run_with_effect). An
+/// assignment counts even if the new value equals the old.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Effect {

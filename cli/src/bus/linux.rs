@@ -51,7 +51,7 @@ fn explain_open(path: &Path, error: &LinuxI2CError) -> Error {
     }
 }
 
-/// It uses errno, because `ErrorKind` reports a Raspberry Pi's NACK as `Other`.
+/// Explains a failed transfer from its errno, because `ErrorKind` reports a Raspberry Pi's NACK as `Other`.
 fn explain_transfer(address: u8, error: &LinuxI2CError) -> Error {
     let cause = io::Error::from_raw_os_error(errno(error));
     match errno(error) {

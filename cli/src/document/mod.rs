@@ -23,7 +23,7 @@ pub const MAX_ERRORS: usize = 20;
 pub struct Document {
     pub name: String,
     lines: Vec<String>,
-    /// Titles included: see [`body`](Self::body).
+    /// Every entry, titles included. [`body`](Self::body) leaves the titles out.
     pub entries: Vec<Entry>,
 }
 

@@ -15,7 +15,7 @@ pub struct Vocabulary {
 }
 
 impl Vocabulary {
-    /// Whether a line with no `=` can be skipped. In doubt it says no: that costs the user a `#`,
+    /// Whether a line with no `=` can be skipped. If unsure it says no: that costs the user a `#`,
     /// while a wrong yes could drop a safety limit.
     pub fn is_title(&self, line: &str) -> bool {
         let line = line.to_lowercase();

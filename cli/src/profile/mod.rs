@@ -16,7 +16,7 @@ use crate::document::titles::Vocabulary;
 use crate::document::{Comment, Document};
 use crate::report::{self, quote};
 
-/// Starts the comment by which `decode` marks what it is not sure of.
+/// Starts a comment with which `decode` or `listen` marks a result that may be wrong.
 pub const IN_DOUBT: &str = "in doubt";
 
 /// A profile that has been read, and not yet checked against its chip.
@@ -67,8 +67,8 @@ impl Profile {
         self.document.comments().map(move |Comment { text, entry }| (entry.map(key), text))
     }
 
-    /// Checks the whole profile, and returns what it holds. With a set's `factory` calibration, that
-    /// gives the fields that the profile lacks, and its limits apply too.
+    /// Checks the whole profile, and returns what it holds. A set's `factory` calibration fills in
+    /// the fields that the profile lacks, and its limits apply too.
     pub fn check<S: RegisterMap>(
         &self,
         factory: Option<&Factory<S>>,

@@ -22,7 +22,7 @@ pub enum Command<'a> {
 }
 
 impl<'a> Command<'a> {
-    /// `None` if the line is the console's.
+    /// `None` for any other line, which goes to the library's console.
     pub fn parse(line: &'a str) -> Option<Self> {
         let (word, rest) = lexer::split_word(line.trim_start(), &['#']);
         match (word.to_lowercase().as_str(), lexer::file_name(rest)) {

@@ -22,7 +22,7 @@ pub fn run<S: RegisterMap>(session: &mut Session<S>, out: &mut impl Write) -> Re
             Err(ReadlineError::Eof) => "quit".into(),
             text => text.and_then(|text| editor.add_history_entry(&text).map(|_| text))?,
         };
-        // A paste comes as one text.
+        // A paste arrives as one string, with its line ends.
         for line in text.split(['\r', '\n']) {
             if session.answer(Ok(line), out)? != Outcome::Quit {
                 continue;
@@ -37,7 +37,7 @@ pub fn run<S: RegisterMap>(session: &mut Session<S>, out: &mut impl Write) -> Re
 }
 
 fn may_lose_changes(editor: &mut LineEditor) -> Result<bool> {
-    // Ask again after end of input, as Ctrl-D may be held down. A closed terminal gives it for ever.
+    // Ask again on EOF, as Ctrl-D may be held down. Give up in the end: a closed terminal is always EOF.
     for _ in 0..100 {
         match editor.readline("quit, and lose the unsaved changes? [y/N] ") {
             Err(ReadlineError::Eof) => {}

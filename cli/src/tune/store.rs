@@ -14,7 +14,7 @@ pub struct Store {
     pub heading: String,
 }
 
-/// Where to save. A file that is named becomes the current one.
+/// Where to save. A named file becomes the current one, for later `save` and `load` commands.
 #[derive(Clone, Copy)]
 pub enum Target<'a> {
     Current,

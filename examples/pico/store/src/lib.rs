@@ -3,7 +3,7 @@
 //!
 //! [`Store`] keeps one copy, and notices damage. [`Mirror`] keeps two, and repairs it.
 //!
-//! It is a crate apart from the firmware so that its tests run on the host.
+//! It is a separate crate so that its tests run on the host.
 #![no_std]
 #![deny(missing_docs)]
 

@@ -42,7 +42,7 @@ struct Found<T> {
 }
 
 impl<F: NorFlash> Mirror<F> {
-    /// The four sectors below `end`, which lies between two sectors.
+    /// Uses the four sectors below `end`, which must be a sector boundary.
     pub const fn new(flash: F, end: u32) -> Self {
         Self { flash, end }
     }
@@ -75,7 +75,7 @@ impl<F: NorFlash> Mirror<F> {
         }
     }
 
-    /// The bytes that were last saved, if any were, as `decode` reads them.
+    /// Passes the bytes that were last saved, if any were, to `decode`, and returns its result.
     pub async fn load_bytes<T>(
         &mut self,
         decode: impl Fn(&[u8]) -> Result<T, Refusal>,

@@ -103,7 +103,7 @@ fn take_part<'a>(bytes: &mut &'a [u8]) -> Result<&'a [u8], Refusal> {
     bytes.split_off(..len).ok_or(Refusal::Damaged)
 }
 
-/// Why what is in flash must not be sent to the chip.
+/// Why a saved record cannot be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
     /// It is not a whole, valid record.

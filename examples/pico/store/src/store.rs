@@ -46,7 +46,7 @@ impl<F: NorFlash> Store<F> {
         self.write(&Record { serial: 0, settings, limits }.body().ok_or(Error::TooLong)?).await
     }
 
-    /// The bytes of the last record, whatever its body means.
+    /// The last record's bytes, with its header checked and its body not yet decoded.
     pub(crate) async fn read(&mut self) -> Result<Option<&[u8]>, Error<F::Error>> {
         let receipt = self.receipt().await?;
         let bytes = self.map.fetch_item::<&[u8]>(&mut self.buffer.0, &RECORD).await?;
