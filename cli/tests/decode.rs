@@ -204,8 +204,10 @@ fn the_calibration_page_is_true() {
         .filter_map(|rest| rest.split("```").next()?.split_once('\n'))
         .collect();
     assert!(sessions.len() >= 2);
-    let rust = run(&["decode", "../docs/simulated-m61311.csv", "--chip", "m61311", "--rust"], "");
-    assert!(page.contains(&rust.warns("not applied")));
+    let profile =
+        decode("--chip m61311 --profile", include_str!("../../docs/simulated-m61311.csv"));
+    let limited = profile.warns("not applied") + "limit.contrast = [0, 220]";
+    assert!(page.contains(&run(&["rust", "-"], limited).clean()));
     for (command, shown) in sessions {
         let command = command.replace("docs/", "../docs/");
         let printed = run(&command.split(' ').collect::<Vec<_>>(), "").clean();
