@@ -1,5 +1,6 @@
 //! From settings to bus writes. This file is the [`Driver`].
 
+mod budget;
 pub(crate) mod factory;
 pub(crate) mod limits;
 pub(crate) mod plan;
@@ -151,7 +152,7 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
 
     /// The plan for just those pending registers that the chip is sure to latch.
     pub(super) fn latched_plan(&self) -> Plan {
-        Plan::new(self.pending).without(!latched(&self.settings, self.pending))
+        Plan::new::<S>(self.pending).without::<S>(!latched(&self.settings, self.pending))
     }
 }
 
@@ -289,20 +290,20 @@ twins!(
         /// Marking `registers` here, and not in each caller, saves flash at every `update`.
         fn flush_with(&mut self, registers: Registers) -> Result<(), I2C::Error> {
             self.pending |= registers;
-            twin!(self.send(Plan::new(self.pending)))
+            twin!(self.send(Plan::new::<S>(self.pending)))
         }
 
         fn send_within(&mut self, window: Window) -> Result<Plan, WindowError<I2C::Error>> {
-            let (plan, turn) = window.plan::<S, _>(self.pending, 0, self.turn)?;
+            let (plan, turn) = window.plan::<S, _>(self.pending, self.turn)?;
             twin!(self.send(plan)).map_err(WindowError::Bus)?;
             self.turn = turn;
             Ok(plan)
         }
 
         fn send(&mut self, plan: Plan) -> Result<(), I2C::Error> {
-            let mut frame = Frame::new();
+            let (mut writer, mut frame) = (plan.writer(), Frame::new());
             for register in 0..S::IMAGE_LEN {
-                if plan.step(&mut frame, &self.settings, register) {
+                if writer.step(&mut frame, &self.settings, register) {
                     hal!(self.i2c.write(S::ADDRESS, &frame)).inspect_err(|_| self.invalidate())?;
                     frame.clear();
                     if IS_ASYNC {

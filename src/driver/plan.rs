@@ -2,14 +2,14 @@
 
 use crate::map::RegisterMap;
 use crate::map::image::Image;
-use crate::map::registers::{MAX_REGISTERS, Registers, below, only};
+use crate::map::registers::{MAX_REGISTERS, Registers};
 
-/// Clock periods for a byte and its acknowledge.
+/// Clock periods for a byte and its ACK.
 pub(crate) const BYTE_PERIODS: u32 = 9;
-/// Clock periods for a start, an address byte and a stop.
+/// Clock periods for a START, an address byte and a STOP.
 pub(crate) const ADDRESS_PERIODS: u32 = BYTE_PERIODS + 2;
 /// Clock periods that a write takes on top of its data: those and the sub-address.
-const WRITE_PERIODS: u32 = ADDRESS_PERIODS + BYTE_PERIODS;
+pub(super) const HEADER_PERIODS: u32 = ADDRESS_PERIODS + BYTE_PERIODS;
 
 /// The bytes of one write: a sub-address, then data.
 pub(crate) type Frame = heapless::Vec<u8, { 1 + MAX_REGISTERS }>;
@@ -21,71 +21,93 @@ pub(crate) type Frame = heapless::Vec<u8, { 1 + MAX_REGISTERS }>;
 #[derive(Clone, Copy)]
 pub(crate) struct Plan {
     pub(crate) wanted: Registers,
-    /// Registers that no burst may carry.
-    barred: Registers,
-    /// How far ahead a wanted register keeps a burst going, as a mask.
-    reach: Registers,
+    /// The wanted registers, and the gaps that bursts carry.
+    pub(super) sent: Registers,
 }
 
 impl Plan {
     #[inline]
-    pub(crate) const fn new(wanted: Registers) -> Self {
-        Self { wanted, barred: 0, reach: 0 }.with_overhead(0)
+    pub(crate) fn new<S: RegisterMap>(wanted: Registers) -> Self {
+        Self::with_longest_gap::<S>(wanted, const { longest_gap(0) })
     }
 
-    /// Plans for writes that each take `periods` longer than the bus needs.
+    /// A plan whose bursts carry up to `longest_gap` unwanted registers in a row.
     #[inline]
-    pub(crate) const fn with_overhead(self, periods: u32) -> Self {
-        let longest_gap = (WRITE_PERIODS + periods) / BYTE_PERIODS;
-        Self { reach: below(longest_gap as usize + 1), ..self }
+    pub(super) fn with_longest_gap<S: RegisterMap>(wanted: Registers, longest_gap: u8) -> Self {
+        if !has_bursts::<S>() {
+            return Self { wanted, sent: wanted };
+        }
+        // Spread upwards into each gap, and then back down through those that were crossed.
+        let steps = 0..longest_gap.min(S::IMAGE_LEN as u8);
+        let reached = steps.clone().fold(wanted, |set, _| set | set << 1 & S::FLUSHED);
+        Self { wanted, sent: steps.fold(wanted, |set, _| set | set >> 1 & reached) }
     }
 
     /// Leaves `registers` out, even from the middle of a burst.
-    pub(crate) const fn without(self, registers: Registers) -> Self {
-        Self { wanted: self.wanted & !registers, barred: self.barred | registers, ..self }
+    #[inline]
+    pub(crate) fn without<S: RegisterMap>(self, registers: Registers) -> Self {
+        let (wanted, mut sent) = (self.wanted & !registers, self.sent & !registers);
+        // A gap that no longer joins two wanted registers shrinks from its loose end.
+        let trimmed = |sent: Registers| wanted | sent & sent << 1 & sent >> 1;
+        while has_bursts::<S>() && sent != trimmed(sent) {
+            sent = trimmed(sent);
+        }
+        Self { wanted, sent }
     }
 
+    /// The registers that begin a write, and those that follow in a burst.
+    #[inline]
+    pub(super) fn firsts_and_followers<S: RegisterMap>(self) -> (Registers, Registers) {
+        let followers = if has_bursts::<S>() { self.sent & self.sent << 1 } else { 0 };
+        (self.sent & !followers, followers)
+    }
+
+    /// Starts to make the plan's writes.
+    #[inline]
+    pub(crate) fn writer(self) -> Writer {
+        Writer { ahead: self.sent }
+    }
+}
+
+/// Makes a plan's writes as the registers go by, which takes less flash than listing them first.
+pub(crate) struct Writer {
+    /// The registers still to send, shifted so that bit 0 is the one that `step` gets next.
+    ahead: Registers,
+}
+
+impl Writer {
     /// Adds `register` to `frame` if it belongs there, and says whether that completes a write.
     ///
-    /// Call it for each register in turn, and empty the frame after each write. Planning as the
-    /// registers go by takes less flash than listing the writes first.
+    /// Call it for each register in turn from 0, and empty the frame after each write.
+    #[inline]
     pub(crate) fn step<S: RegisterMap>(
-        &self,
+        &mut self,
         frame: &mut Frame,
         settings: &S,
         register: usize,
     ) -> bool {
-        let byte = settings.byte(register);
+        let is_sent = self.ahead & 1 != 0;
+        self.ahead >>= 1;
+        if !is_sent {
+            return false;
+        }
         // A frame has room for every register, so no push fails.
         match frame.first_mut() {
-            None if self.wanted & only(register) == 0 => return false,
             None => _ = frame.push(register as u8),
             Some(sub_address) => *sub_address |= S::BURST.increment.unwrap_or(0),
         }
-        _ = frame.push(byte);
-        S::BURST.increment.is_none() || !self.is_worth_going_on::<S>(register + 1)
+        _ = frame.push(settings.byte(register));
+        !has_bursts::<S>() || self.ahead & 1 == 0
     }
+}
 
-    /// How many writes the plan makes, and their clock periods in all.
-    pub(crate) fn cost<S: RegisterMap>(&self) -> (u32, u32) {
-        let (mut writes, mut periods) = (0, 0);
-        let mut frame = Frame::new();
-        let end = MAX_REGISTERS - self.wanted.leading_zeros() as usize;
-        for register in self.wanted.trailing_zeros() as usize..end {
-            if self.step(&mut frame, &S::DEFAULT, register) {
-                writes += 1;
-                periods += ADDRESS_PERIODS + BYTE_PERIODS * frame.len() as u32;
-                frame.clear();
-            }
-        }
-        (writes, periods)
-    }
+pub(super) const fn has_bursts<S: RegisterMap>() -> bool {
+    S::BURST.increment.is_some()
+}
 
-    fn is_worth_going_on<S: RegisterMap>(&self, next: usize) -> bool {
-        let ahead = |registers: Registers| registers.unbounded_shr(next as u32);
-        let missing = below(S::IMAGE_LEN) & !S::FLUSHED;
-        let barred = ahead(self.barred | missing);
-        let before_barred = !barred & barred.wrapping_sub(1);
-        ahead(self.wanted) & self.reach & before_barred != 0
-    }
+/// The longest gap that a burst should carry, if each write takes `overhead_periods` extra.
+#[inline]
+pub(super) const fn longest_gap(overhead_periods: u32) -> u8 {
+    let bytes = (HEADER_PERIODS + overhead_periods) / BYTE_PERIODS;
+    if bytes < MAX_REGISTERS as u32 { bytes as u8 } else { MAX_REGISTERS as u8 }
 }

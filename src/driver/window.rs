@@ -3,15 +3,16 @@
 use core::error::Error;
 use core::fmt::{self, Debug, Display, Formatter};
 
-use super::plan::{ADDRESS_PERIODS, BYTE_PERIODS, Plan};
+use super::budget::{Budget, MICROS_PER_SECOND};
+use super::plan::{ADDRESS_PERIODS, BYTE_PERIODS, HEADER_PERIODS, Plan, longest_gap};
 use crate::map::RegisterMap;
+use crate::map::image::Image;
 use crate::map::registers::{Registers, only, set_of};
-
-const MICROS_PER_SECOND: u32 = 1_000_000;
 
 /// A stretch of time in which writes do not show, such as a vertical blanking interval.
 ///
-/// Give it to [`flush_within`](crate::Driver::flush_within) as each one begins.
+/// Give it to [`flush_within`](crate::Driver::flush_within) as each one begins. Making a window
+/// takes divisions and using it does not, so make it beforehand, or as a `const`.
 ///
 /// ```
 /// use crt_preamp::Window;
@@ -27,15 +28,20 @@ pub struct Window {
     /// `None` for a line rate of 0, which is reported when the window is used.
     micros: Option<u32>,
     overhead_micros: u32,
+    // The rest follows from those three.
+    longest_gap: u8,
+    budget: Budget,
 }
 
 impl Window {
     /// A window `micros` long, on a bus whose clock really runs at `scl_hz`.
+    #[inline]
     pub const fn new(scl_hz: u32, micros: u32) -> Self {
-        Self { scl_hz, micros: Some(micros), overhead_micros: 0 }
+        Self::from_parts(scl_hz, Some(micros), 0)
     }
 
     /// The `blank_lines` that follow the sync edge, at `line_hz` lines a second.
+    #[inline]
     pub const fn from_video(scl_hz: u32, line_hz: u32, blank_lines: u32) -> Self {
         let micros =
             match (blank_lines as u64 * MICROS_PER_SECOND as u64).checked_div(line_hz as u64) {
@@ -43,13 +49,14 @@ impl Window {
                 Some(_) => Some(u32::MAX),
                 None => None,
             };
-        Self { scl_hz, micros, overhead_micros: 0 }
+        Self::from_parts(scl_hz, micros, 0)
     }
 
     /// Allows each write `micros` more than its bus time, for the software around it.
     #[must_use]
+    #[inline]
     pub const fn with_write_overhead(self, micros: u32) -> Self {
-        Self { overhead_micros: micros, ..self }
+        Self::from_parts(self.scl_hz, self.micros, micros)
     }
 
     /// The window's length, rounded down.
@@ -60,92 +67,155 @@ impl Window {
         }
     }
 
-    /// What is left of the window after a read of `bytes`, and how long that takes.
-    pub(crate) fn after_read(self, bytes: usize) -> (Self, u32) {
-        let periods = ADDRESS_PERIODS + BYTE_PERIODS * bytes as u32;
-        let spent = self.on_the_bus(periods).saturating_add(self.overhead_micros);
-        (Self { micros: self.micros.map(|micros| micros.saturating_sub(spent)), ..self }, spent)
+    #[inline]
+    const fn from_parts(scl_hz: u32, micros: Option<u32>, overhead_micros: u32) -> Self {
+        let length = if let Some(micros) = micros { micros } else { 0 };
+        let budget = Budget::new(scl_hz, length, overhead_micros);
+        let longest_gap = longest_gap(overhead_micros.saturating_mul(scl_hz) / MICROS_PER_SECOND);
+        Self { scl_hz, micros, overhead_micros, longest_gap, budget }
     }
 
-    /// What is left of the window once `plan` has been sent.
+    /// What is left of the window after a read of `bytes`, and how long that takes.
+    pub(crate) fn after_read(self, bytes: usize) -> (Self, u32) {
+        let spent = self.micros_for(1, ADDRESS_PERIODS + BYTE_PERIODS * bytes as u32);
+        let left = self.micros.map(|micros| micros.saturating_sub(spent));
+        (Self::from_parts(self.scl_hz, left, self.overhead_micros), spent)
+    }
+
+    /// The window with only the time left that `plan` leaves. Its errors still give its full length.
+    #[inline]
     #[allow(dead_code, reason = "blanking will call it")]
     pub(crate) fn after<S: RegisterMap>(self, plan: Plan) -> Self {
-        let spent = self.micros_for::<S>(plan);
-        Self { micros: self.micros.map(|micros| micros.saturating_sub(spent)), ..self }
+        Self { budget: self.budget.after::<S>(plan), ..self }
     }
 
     /// Chooses what to send, and the register that has first claim on the window after.
     ///
-    /// If not all fits, values are taken in rotation from `turn` until one does not.
-    /// `barred` registers are not sent, even if they are pending or lie inside a burst.
+    /// If not all fits, values are taken in rotation from `turn` until one does not. A value is a
+    /// pending register, with any that the chip's `TOGETHER` says must go with it.
     pub(crate) fn plan<S: RegisterMap, E>(
         &self,
         pending: Registers,
-        barred: Registers,
         turn: u8,
     ) -> Result<(Plan, u8), WindowError<E>> {
-        let available = self.check::<S, E>()?;
-        let everything = self.plan_for(pending).without(barred);
-        let pending = everything.wanted;
-        let just = |registers: Registers| everything.without(pending & !registers);
-
-        let micros_for_everything = self.micros_for::<S>(everything);
-        if micros_for_everything <= available {
+        self.check::<S, E>()?;
+        let everything = self.plan_for::<S>(pending);
+        if self.budget.has_room_for::<S>(everything) {
             return Ok((everything, turn));
         }
+        if !self.budget.has_room_for_a_write() {
+            return Err(self.too_short::<S, E>(everything));
+        }
+        if S::TOGETHER.is_empty() {
+            let (left_out, turn) = self.budget.spend_in_rotation::<S>(everything, turn);
+            return Ok((everything.without::<S>(left_out), turn));
+        }
+        self.plan_whole_values::<S>(everything, turn)
+            .ok_or_else(|| self.too_short::<S, E>(everything))
+    }
 
-        // Lone registers all take the same time, so the first stands for them all.
-        let sets = S::TOGETHER.iter().map(|group| set_of(group) & pending).chain([pending]);
-        let values = sets.map(|set| value_with::<S>(set.trailing_zeros() as usize, pending));
-        let longest =
-            values.fold(0, |longest, value| self.micros_for::<S>(just(value)).max(longest));
-        if longest > available {
-            let needed_micros = longest.min(micros_for_everything);
-            return Err(WindowError::TooShort { needed_micros, available_micros: available });
+    /// Plans a part of `everything` that splits no value, or nothing if some value can never fit.
+    fn plan_whole_values<S: RegisterMap>(&self, everything: Plan, turn: u8) -> Option<(Plan, u8)> {
+        let pending = everything.wanted;
+        let fits = |registers: Registers| {
+            self.budget.has_room_for::<S>(everything.without::<S>(pending & !registers))
+        };
+        let (mut start, mut are_interleaved) = (turn, false);
+        for value in joint_values::<S>(pending) {
+            if !fits(value) {
+                return None;
+            }
+            are_interleaved |= span(value) & pending != value;
+            if span(value) & only(turn.into()) != 0 {
+                start = value.trailing_zeros() as u8;
+            }
         }
 
+        if !are_interleaved {
+            // Each value is one stretch of the rotation, so only the one at its end can be split.
+            let (left_out, end) = self.budget.spend_in_rotation::<S>(everything, start);
+            let split = value_with::<S>(only(end.into()), pending);
+            return Some((everything.without::<S>(left_out | split), split.trailing_zeros() as u8));
+        }
+
+        // No built-in chip gets here. It is slower, as each value can change the cost of the others.
         let mut chosen = 0;
         for register in (turn.into()..S::IMAGE_LEN).chain(0..turn.into()) {
-            if pending & !chosen & only(register) == 0 {
-                continue;
-            }
-            let more = chosen | value_with::<S>(register, pending);
-            if self.micros_for::<S>(just(more)) > available {
-                return Ok((just(chosen), register as u8));
+            let more = chosen | value_with::<S>(only(register) & pending, pending);
+            if !fits(more) {
+                return Some((everything.without::<S>(pending & !chosen), register as u8));
             }
             chosen = more;
         }
-        Ok((just(chosen), turn))
+        Some((everything, turn))
     }
 
-    fn check<S: RegisterMap, E>(&self) -> Result<u32, WindowError<E>> {
+    /// Chooses registers to send again, in rotation from `turn`, in the time that `changes` leave.
+    /// Also returns the first that did not fit.
+    pub(super) fn plan_refresh<S: RegisterMap, E>(
+        &self,
+        changes: Plan,
+        turn: u8,
+    ) -> Result<(Plan, u8), WindowError<E>> {
+        if !self.budget.has_room_for_a_write() {
+            return Err(self.too_short::<S, E>(Plan::new::<S>(only(0))));
+        }
+        let others = Plan::with_longest_gap::<S>(S::FLUSHED & !changes.wanted, 0);
+        let spare = self.budget.after::<S>(changes).for_refresh();
+        let (left_out, turn) = spare.spend_in_rotation::<S>(others, turn);
+        Ok((self.plan_for::<S>(others.wanted & !left_out), turn))
+    }
+
+    #[inline]
+    fn check<S: RegisterMap, E>(&self) -> Result<(), WindowError<E>> {
         let max_hz = S::MAX_SCL_HZ;
         match self.scl_hz {
             0 => Err(WindowError::ZeroClock { max_hz }),
             scl_hz if scl_hz > max_hz => Err(WindowError::ClockTooFast { scl_hz, max_hz }),
-            _ => self.micros.ok_or(WindowError::ZeroLineRate),
+            _ => self.micros.map(drop).ok_or(WindowError::ZeroLineRate),
         }
     }
 
-    pub(super) fn plan_for(&self, registers: Registers) -> Plan {
-        let overhead_periods = self.overhead_micros.saturating_mul(self.scl_hz) / MICROS_PER_SECOND;
-        Plan::new(registers).with_overhead(overhead_periods)
+    #[inline]
+    fn plan_for<S: RegisterMap>(&self, registers: Registers) -> Plan {
+        Plan::with_longest_gap::<S>(registers, self.longest_gap)
     }
 
-    pub(super) fn micros_for<S: RegisterMap>(&self, plan: Plan) -> u32 {
-        let (writes, periods) = plan.cost::<S>();
-        self.on_the_bus(periods).saturating_add(self.overhead_micros.saturating_mul(writes))
+    /// The error for a window in which some value of `everything` does not fit.
+    fn too_short<S: RegisterMap, E>(&self, everything: Plan) -> WindowError<E> {
+        let micros_for_plan = |plan: Plan| {
+            let writes = plan.firsts_and_followers::<S>().0.count_ones();
+            self.micros_for(writes, HEADER_PERIODS * writes + BYTE_PERIODS * plan.sent.count_ones())
+        };
+        // All the registers in one burst can be quicker than a value's alone, in several writes.
+        let needed_micros = joint_values::<S>(everything.wanted)
+            .map(|value| micros_for_plan(everything.without::<S>(everything.wanted & !value)))
+            .map(|micros| micros.min(micros_for_plan(everything)))
+            .fold(self.micros_for(1, HEADER_PERIODS + BYTE_PERIODS), u32::max);
+        WindowError::TooShort { needed_micros, available_micros: self.micros() }
     }
 
-    /// In µs, rounded up. No plan reaches a thousand periods, so the product fits.
-    pub(super) fn on_the_bus(&self, periods: u32) -> u32 {
-        (periods * MICROS_PER_SECOND).div_ceil(self.scl_hz.max(1))
+    /// Rounded up. No plan reaches a thousand periods, so the product fits.
+    #[inline]
+    fn micros_for(&self, transfers: u32, periods: u32) -> u32 {
+        let on_the_bus = (periods * MICROS_PER_SECOND).div_ceil(self.scl_hz.max(1));
+        on_the_bus.saturating_add(self.overhead_micros.saturating_mul(transfers))
     }
 }
 
-/// `register` if it is pending, and the pending registers that must reach the chip with it.
-fn value_with<S: RegisterMap>(register: usize, pending: Registers) -> Registers {
-    let mut value = only(register) & pending;
+/// The values that the chip's `TOGETHER` groups make of the `pending` registers.
+fn joint_values<S: RegisterMap>(pending: Registers) -> impl Iterator<Item = Registers> {
+    let mut unseen = pending & const { grouped::<S>() };
+    core::iter::from_fn(move || {
+        let lowest = unseen & unseen.wrapping_neg();
+        let value = (lowest != 0).then(|| value_with::<S>(lowest, pending))?;
+        unseen &= !value;
+        Some(value)
+    })
+}
+
+/// `value`, and the pending registers that must reach the chip with it.
+fn value_with<S: RegisterMap>(mut value: Registers, pending: Registers) -> Registers {
     // Groups chain through the registers that they share, so go on until nothing is added.
     loop {
         let groups = S::TOGETHER.iter().map(|group| set_of(group) & pending);
@@ -156,6 +226,21 @@ fn value_with<S: RegisterMap>(register: usize, pending: Registers) -> Registers 
         }
         value = grown;
     }
+}
+
+/// Every register in the chip's `TOGETHER` groups.
+const fn grouped<S: RegisterMap>() -> Registers {
+    let (mut registers, mut groups) = (0, S::TOGETHER);
+    while let [group, rest @ ..] = groups {
+        (registers, groups) = (registers | set_of(group), rest);
+    }
+    registers
+}
+
+/// Every register from the lowest of `registers` to the highest.
+fn span(registers: Registers) -> Registers {
+    let from_lowest = registers | registers.wrapping_neg();
+    from_lowest & Registers::MAX.unbounded_shr(registers.leading_zeros())
 }
 
 /// How far [`flush_within`](crate::Driver::flush_within) got.

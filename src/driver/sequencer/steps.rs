@@ -20,9 +20,9 @@ pub(super) fn writes<S: RegisterMap>(
         Step::SendAllDark => (dark, S::FLUSHED),
         _ => (settings, 0),
     };
-    let (plan, mut frame) = (Plan::new(registers & S::PRESENT), Frame::new());
+    let (mut writer, mut frame) = (Plan::new::<S>(registers & S::PRESENT).writer(), Frame::new());
     let planned = (0..S::IMAGE_LEN).filter_map(move |register| {
-        let is_whole = plan.step(&mut frame, &image, register);
+        let is_whole = writer.step(&mut frame, &image, register);
         if is_whole { Some(core::mem::take(&mut frame)) } else { None }
     });
 

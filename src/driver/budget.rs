@@ -1,0 +1,126 @@
+//! The time in a window and the price of a write, in a unit that planning only has to subtract.
+
+use super::plan::{BYTE_PERIODS, HEADER_PERIODS, Plan, has_bursts};
+use crate::map::RegisterMap;
+use crate::map::registers::{Registers, only};
+
+pub(super) const MICROS_PER_SECOND: u32 = 1_000_000;
+
+/// Bus time in millionths of a clock period, in which both a period and a µs are whole numbers.
+///
+/// A window of over 2,147 periods, which is more than twice any chip's registers, would not fit.
+/// Its ticks are longer, by the least power of two that makes it fit.
+type Ticks = i32;
+
+/// What sending one register takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+struct Prices {
+    /// As the first of a write, overhead included.
+    first: Ticks,
+    /// Later in a burst.
+    follower: Ticks,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(super) struct Budget {
+    /// Never negative, and below `Ticks::MAX`, which is the price of all that costs more.
+    left: Ticks,
+    prices: Prices,
+    /// A refresh rounds each register's time up to whole µs.
+    refresh_prices: Prices,
+}
+
+impl Budget {
+    #[inline]
+    pub(super) const fn new(scl_hz: u32, micros: u32, overhead_micros: u32) -> Self {
+        const WRITE: u32 = (HEADER_PERIODS + BYTE_PERIODS) * MICROS_PER_SECOND;
+        const BYTE: u32 = BYTE_PERIODS * MICROS_PER_SECOND;
+        const fn ticks(millionths: u64, shift: u32) -> Ticks {
+            let ticks = millionths >> shift;
+            if ticks < Ticks::MAX as u64 { ticks as Ticks } else { Ticks::MAX }
+        }
+
+        // A clock of 0 Hz is reported when the window is used.
+        let micro = if scl_hz == 0 { 1 } else { scl_hz };
+        let length = micros as u64 * micro as u64;
+        let overhead = overhead_micros as u64 * micro as u64;
+        let mut shift = 0;
+        while ticks(length, shift) == Ticks::MAX {
+            shift += 1;
+        }
+        Self {
+            left: ticks(length, shift),
+            prices: Prices {
+                first: ticks(WRITE as u64 + overhead, shift),
+                follower: ticks(BYTE as u64, shift),
+            },
+            refresh_prices: Prices {
+                first: ticks(WRITE.next_multiple_of(micro) as u64 + overhead, shift),
+                follower: ticks(BYTE.next_multiple_of(micro) as u64, shift),
+            },
+        }
+    }
+
+    #[inline]
+    pub(super) fn for_refresh(self) -> Self {
+        Self { prices: self.refresh_prices, ..self }
+    }
+
+    #[inline]
+    pub(super) fn has_room_for_a_write(&self) -> bool {
+        self.prices.first <= self.left
+    }
+
+    #[inline]
+    pub(super) fn has_room_for<S: RegisterMap>(&self, plan: Plan) -> bool {
+        self.left_after::<S>(plan) >= 0
+    }
+
+    #[inline]
+    pub(super) fn after<S: RegisterMap>(self, plan: Plan) -> Self {
+        Self { left: self.left_after::<S>(plan).max(0), ..self }
+    }
+
+    /// Negative if the plan does not fit.
+    fn left_after<S: RegisterMap>(&self, plan: Plan) -> Ticks {
+        let (mut firsts, followers) = plan.firsts_and_followers::<S>();
+        let mut left = self.left - self.prices.follower * followers.count_ones() as Ticks;
+        // One at a time, as their sum could overflow.
+        while firsts != 0 && left >= 0 {
+            left -= self.prices.first;
+            firsts &= firsts - 1;
+        }
+        left
+    }
+
+    /// Takes the plan's registers in rotation from `turn`, until one does not fit.
+    /// Returns those left out and the first of them, or none and `turn`.
+    pub(super) fn spend_in_rotation<S: RegisterMap>(
+        &self,
+        plan: Plan,
+        turn: u8,
+    ) -> (Registers, u8) {
+        let (mut left, mut waiting, mut in_burst) = (self.left, plan.wanted, false);
+        let (mut register, mut bit) = (turn, only(turn.into()));
+        while waiting != 0 {
+            if usize::from(register) >= S::IMAGE_LEN {
+                (register, bit, in_burst) = (0, 1, false);
+            }
+            if waiting & bit != 0 {
+                left -= if in_burst { self.prices.follower } else { self.prices.first };
+                if left < 0 {
+                    return (waiting, register);
+                }
+                (waiting, in_burst) = (waiting ^ bit, has_bursts::<S>());
+            } else if in_burst && plan.sent & bit != 0 {
+                left -= self.prices.follower;
+            } else {
+                in_burst = false;
+            }
+            (register, bit) = (register + 1, bit << 1);
+        }
+        (0, turn)
+    }
+}
