@@ -4,7 +4,8 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { Simulator } from "rp2040js";
 import { Controller } from "./controller.js";
-import { answer, imacStartUps, play } from "./imac.js";
+import { answer, imacStartUps, NEEDS_CAPTURES, play } from "./imac.js";
+import { Pico } from "./pico.js";
 import { installPio } from "./pio.js";
 import { Target } from "./target.js";
 import { Wires } from "./wires.js";
@@ -46,6 +47,40 @@ function machine(program, registers = {}) {
   const gaps = () => edges.slice(1).map((edge, n) => edge - edges[n]);
   return { pico, wires, put, get, edges, gaps, cycles: (n) => pico.clock.tick(8 * n) };
 }
+
+describe("the core", () => {
+  const [FLASH, SEV, WFE, MOVS_R0_7, LOOP] = [0x10000000, 0xbf40, 0xbf20, 0x2007, 0xe7fe];
+
+  /** A Pico with these instructions at its reset vector. */
+  function running(...opcodes) {
+    const image = new Uint16Array(0x200);
+    image.set([0x1000, 0x2000, 0x0201, 0x1000], 0x80);
+    image.set(opcodes, 0x100);
+    return new Pico(new Uint8Array(image.buffer), 0);
+  }
+
+  test("sleeps at WFE, unless it has run SEV", () => {
+    const r0After = (...opcodes) => {
+      const pico = running(...opcodes, MOVS_R0_7, LOOP);
+      pico.run(0.01);
+      return pico.mcu.core.registers[0];
+    };
+    assert.deepEqual([r0After(WFE), r0After(SEV, WFE)], [0, 7]);
+  });
+
+  test("stalls on a miss in a two-way cache of 16 KB, which a flush empties", () => {
+    const pico = running();
+    const misses = (offset) => {
+      pico.stalledCycles = 0;
+      pico.mcu.core.readUint32(FLASH + offset);
+      return Number(pico.stalledCycles >= 50);
+    };
+    const offsets = [0, 4, 8, 0x2000, 0, 0x4000, 0, 0x2000];
+    assert.deepEqual(offsets.map(misses), [1, 0, 1, 1, 0, 1, 0, 1]);
+    pico.mcu.writeUint32(0x14000004, 1);
+    assert.equal(misses(0), 1);
+  });
+});
 
 describe("a state machine", () => {
   const [PULL_LOW, LET_GO, NOP] = [0xe081, 0xe080, 0xa042];
@@ -183,9 +218,8 @@ describe("the controller and the target", () => {
     assert.ok(wires.sda.high && wires.scl.high);
   });
 
-  const startUps = imacStartUps();
-  test("play the iMacs' start-ups", { skip: !startUps.length && "no captures" }, () => {
-    for (const { transfers } of startUps) {
+  test("play the iMacs' start-ups", NEEDS_CAPTURES, () => {
+    for (const { transfers } of imacStartUps()) {
       const { wires } = board();
       const controller = new Controller(wires, 100);
       for (const address of [0x46, 0x53]) answer(wires, transfers, address);

@@ -1,13 +1,16 @@
-// An emulated Pico with a chip on I2C0, a terminal on UART0, and V-sync on GP6. Times are in µs.
+// An emulated Pico with a chip on I2C0, a terminal on UART0, V-sync on GP6, and the power pins
+// GP7 to GP9. Times are in µs.
 
 import { Simulator } from "rp2040js";
 import { Bus } from "./bus.js";
+import { CYCLE_NANOS, installCore } from "./core.js";
+import { PowerPins } from "./power.js";
 import { Rom } from "./rom.js";
 import { Uart, Usb } from "./serial.js";
+import { Xip } from "./xip.js";
 
 const VECTORS = 0x10000100;
 const WATCHDOG = 0x40058;
-const CYCLE_NANOS = 8;
 const [SDA, SYNC] = [4, 6];
 
 /** @typedef {{ lineHz: number, lines: number, syncLines: number, positive: boolean }} Mode */
@@ -17,14 +20,11 @@ export class Pico {
   edges = [];
   /** @type {Mode | undefined} */
   mode;
-  /**
-   * Other hardware, to be run in time with the core. After each instruction, or stretch of sleep
-   * or of a ROM routine, each is told the nanoseconds that passed. While one returns true, such
-   * stretches are cut into single cycles.
-   * @type {((nanos: number) => boolean | void)[]}
-   */
-  steppers = [];
-  stepping = false;
+  cycleNanos = CYCLE_NANOS;
+  /** The cycles that cache misses and exceptions have added to the instruction under way. */
+  stalledCycles = 0;
+  /** `run` throws if the stack pointer goes below it. */
+  stackLimit = 0;
 
   /**
    * @param {Uint8Array} image
@@ -46,14 +46,17 @@ export class Pico {
     };
     this.mcu.flash.set(flash ?? []);
     this.mcu.flash.set(image);
-    this.rom = new Rom(this.mcu);
+    this.xip = new Xip(this);
+    this.rom = new Rom(this.mcu, this.xip);
     this.mcu.core.VTOR = VECTORS;
     this.mcu.core.SP = this.mcu.readUint32(VECTORS);
     this.mcu.core.PC = this.mcu.readUint32(VECTORS + 4) & ~1;
+    installCore(this);
     this.mcu.gpio[SDA].setInputValue(true);
 
     this.bus = new Bus(this, address);
     this.uart = new Uart(this);
+    this.power = new PowerPins(this);
   }
 
   get now() {
@@ -67,23 +70,38 @@ export class Pico {
 
   /** @param {number} millis */
   run(millis) {
+    const { clock, rom } = this;
     const { core } = this.mcu;
     let done = false;
     this.after(millis * 1000, () => {
       done = true;
     });
     while (!done) {
-      const most = this.stepping ? CYCLE_NANOS : this.clock.nanosToNextAlarm;
-      if (core.waiting) this.pass(most);
-      else this.pass(this.rom.run(most) ?? core.executeInstruction() * CYCLE_NANOS);
+      // rp2040js would sleep through SysTick.
+      if (core.pendingSystick) core.waiting = false;
+      const idle = clock.nanosToNextAlarm;
+      const nanos = core.waiting
+        ? idle
+        : (rom.run(idle) ?? core.executeInstruction() * this.cycleNanos);
+      const stalled = this.stalledCycles * this.cycleNanos;
+      this.stalledCycles = 0;
+      clock.tick(nanos + stalled);
+      if (core.SP < this.stackLimit) throw new Error("the stack overflowed");
     }
   }
 
-  /** @param {number} nanos */
-  pass(nanos) {
-    this.clock.tick(nanos);
-    this.stepping = false;
-    for (const step of this.steppers) if (step(nanos)) this.stepping = true;
+  /**
+   * Calls `listener` before each write to a peripheral.
+   * @param {number} block Its address, without the last three hex digits.
+   * @param {(offset: number, value: number) => void} listener
+   */
+  onWrite(block, listener) {
+    const peripheral = this.mcu.peripherals[block];
+    const write = peripheral.writeUint32.bind(peripheral);
+    peripheral.writeUint32 = (offset, value) => {
+      listener(offset, value);
+      write(offset, value);
+    };
   }
 
   /** Call it before the first `run`. */

@@ -1,14 +1,14 @@
 // Stands in for the boot ROM's flash routines, which rp2040js does not ship.
 
 /** @import { RP2040 } from "rp2040js" */
+/** @import { Xip } from "./xip.js" */
 
 const BX_LR = 0x4770;
 const SRAM = 0x20000000;
-const XIP_CTRL = 0x14000;
 const LOOKUP = 0x100;
-const [ERASE, PROGRAM, COPY, NO_OP] = [0x104, 0x108, 0x10c, 0x110];
-/** @type {Record<string, number>} */
-const ROUTINES = { RE: ERASE, RP: PROGRAM, C4: COPY, IF: NO_OP, EX: NO_OP, FC: NO_OP, CX: NO_OP };
+/** The routines, by their two letters. They lie a word apart, after the lookup. */
+const TAGS = ["lookup", "RE", "RP", "C4", "IF", "EX", "FC", "CX"];
+const END = LOOKUP + 4 * TAGS.length;
 // Typical of the Pico's W25Q16, for a sector and for a page.
 const [ERASE_NANOS, PROGRAM_NANOS] = [45e6, 0.4e6];
 
@@ -18,25 +18,24 @@ export class Rom {
   /** Whether the flash is being written or erased, when no code can run from it. */
   flashBusy = false;
 
-  /** @param {RP2040} mcu */
-  constructor(mcu) {
+  /** @param {RP2040} mcu @param {Xip} xip */
+  constructor(mcu, xip) {
     this.mcu = mcu;
+    this.xip = xip;
     mcu.bootrom[0x18 / 4] = LOOKUP | 1;
     // After a flash write, Embassy calls a copy of the second-stage loader to set up the flash
     // again. The emulated flash needs none of that and never answers it, so it returns at once.
     mcu.flash16[0] = BX_LR;
-    // Before one, it waits for a counter in XIP_CTRL, which rp2040js lacks, to read 0.
-    mcu.peripherals[XIP_CTRL] = { readUint32: () => 0, writeUint32() {}, writeUint32Atomic() {} };
   }
 
   /**
    * Goes on with the routine that the core is in, if it is in one. Interrupts can break in.
-   * @param {number} most The nanoseconds that it may take for now.
-   * @returns {number | undefined} Those that it took.
+   * @param {number} most The longest that it may run for now, in nanoseconds.
+   * @returns {number | undefined} The nanoseconds that it ran for.
    */
   run(most) {
     const { core } = this.mcu;
-    if (core.PC > NO_OP) {
+    if (core.PC >= END) {
       if (this.flashBusy && core.PC < SRAM) throw new Error("code ran from flash during a write");
       return undefined;
     }
@@ -57,22 +56,23 @@ export class Rom {
     const { mcu } = this;
     const { core, flash, sram } = mcu;
     const [r0, r1, r2] = core.registers;
-    if (core.PC === LOOKUP) {
-      const tag = String.fromCharCode(r1 & 0xff, r1 >> 8);
-      if (!(tag in ROUTINES)) throw new Error(`no ROM routine ${tag}`);
-      core.registers[0] = ROUTINES[tag] | 1;
-    } else if (core.PC === ERASE) {
+    const tag = TAGS[(core.PC - LOOKUP) / 4];
+    if (!tag) throw new Error(`a jump to ${core.PC}`);
+    this.xip.onRomCall(tag);
+    if (tag === "lookup") {
+      const wanted = String.fromCharCode(r1 & 0xff, r1 >> 8);
+      if (!TAGS.includes(wanted)) throw new Error(`no ROM routine ${wanted}`);
+      core.registers[0] = (LOOKUP + 4 * TAGS.indexOf(wanted)) | 1;
+    } else if (tag === "RE") {
       if (r0 % 4096 || r1 % 4096) throw new Error("an erase is not of whole sectors");
       flash.fill(0xff, r0, r0 + r1);
       return (ERASE_NANOS * r1) / 4096;
-    } else if (core.PC === PROGRAM) {
+    } else if (tag === "RP") {
       if (r0 % 256 || r2 % 256) throw new Error("a write is not of whole pages");
       for (let i = 0; i < r2; i++) flash[r0 + i] &= sram[r1 - SRAM + i];
       return (PROGRAM_NANOS * r2) / 256;
-    } else if (core.PC === COPY) {
+    } else if (tag === "C4") {
       for (let i = 0; i < r2; i += 4) mcu.writeUint32(r0 + i, mcu.readUint32(r1 + i));
-    } else if (core.PC !== NO_OP) {
-      throw new Error(`a jump to ${core.PC}`);
     }
     return 0;
   }

@@ -2,24 +2,16 @@
 
 import { readFileSync } from "node:fs";
 import { Controller } from "./controller.js";
-import {
-  installBootToRam,
-  installExactAlarm,
-  installExceptions,
-  installStackLimit,
-} from "./core.js";
+import { installSlowBoot } from "./core.js";
 import { wireI2c0 } from "./i2c0.js";
 import { Pico } from "./pico.js";
 import { installPio } from "./pio.js";
 import { Target } from "./target.js";
 import { Wires } from "./wires.js";
-import { installXip } from "./xip.js";
 
 /** @typedef {ConstructorParameters<typeof Controller>[2]} Shape */
 
 const IMAGE = new URL("../target/images/bridge-m61311.bin", import.meta.url);
-/** What ram.x makes sure of, less room for interrupts at the worst moment. */
-const STACK = (52 - 2) * 1024;
 
 /** The lines that make it a bridge for a chip with no map, and so with a status. */
 export const NO_MAP = ["address = 0x44", "burst = increment"];
@@ -39,14 +31,9 @@ export class CutSet {
    * @param {{ address?: number, flash?: Uint8Array, kHz?: 100 | 400, shape?: Shape }} [options]
    */
   constructor({ address = 0x44, flash, kHz = 400, shape } = {}) {
-    const image = readFileSync(IMAGE);
-    this.pico = new Pico(image, address, flash);
+    this.pico = new Pico(readFileSync(IMAGE), address, flash);
     installPio(this.pico);
-    installExceptions(this.pico);
-    installExactAlarm(this.pico);
-    installStackLimit(this.pico, STACK);
-    installBootToRam(this.pico, image.length);
-    installXip(this.pico);
+    installSlowBoot(this.pico);
 
     this.wires = new Wires(this.pico, { sda: 2, scl: 3 });
     this.controller = new Controller(this.wires, kHz, shape);

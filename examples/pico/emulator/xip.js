@@ -1,75 +1,121 @@
-// The flash's place in the address space, as far as it can hold the core up. rp2040js's never does.
+// The flash as the core sees it: through a cache whose misses stall the core. rp2040js has neither.
 
 /** @import { Pico } from "./pico.js" */
 
-const [XIP_CTRL, IO_QSPI] = [0x14000, 0x40018];
-const [FLUSH, STAT, SS_CTRL] = [0x04, 0x08, 0x0c];
+const [XIP_CTRL, SSI, IO_QSPI] = [0x14000, 0x18000, 0x40018];
+const [FLUSH, STAT, SS_CTRL, BAUDR] = [0x04, 0x08, 0x0c, 0x14];
 const [FLUSH_READY, OUTOVER] = [1, 0b11 << 8];
 const FLUSH_MICROS = 1024 / 125;
-const [LOOKUP, FLASH] = [0x100, 0x10000000];
+/** The top six bits of every address in the flash and its three mirrors. */
+const FLASH_REGION = 0x10000000 >>> 26;
+/** 16 KB: this many sets of two 8-byte lines. */
+const SETS = 1024;
+const FLASH_CLOCKS_A_MISS = 28;
+/** The core's cycles in one clock of the flash, as the second-stage loader leaves it. */
+const DIVIDER_AT_RESET = 2;
 
-/**
- * Not even the NMI breaks into a load that waits. A cache miss takes 3 µs or more in the mode that
- * the ROM leaves, and a flush 8 µs, so once the NMI is armed the core must wait for neither. Nor
- * may anything read the flash after a write until all has been put back.
- * @param {Pico} pico
- */
-export function installXip(pico) {
-  const { mcu, rom } = pico;
-  const { core } = mcu;
-  /** @type {Set<string>} What has yet to be put back. */
-  let undone = new Set();
-  let [inCore, flushedAt] = [false, 0];
-  const stall = (/** @type {string} */ what) => {
-    if (core.interruptNMIMask) throw new Error(`the NMI was held up by ${what}`);
-  };
+export class Xip {
+  /** Set it once a program has copied itself to RAM. A read of the flash by the core then throws. */
+  offLimits = false;
+  divider = DIVIDER_AT_RESET;
+  /** The line numbers in each set, with the most recently used first. */
+  lines = new Int32Array(2 * SETS).fill(-1);
+  /** @type {Set<string>} What must be restored after a flash write before the flash can be read. */
+  unrestored = new Set();
 
-  const execute = core.executeInstruction.bind(core);
-  core.executeInstruction = () => {
-    inCore = true;
-    const cycles = execute();
-    inCore = false;
-    return cycles;
-  };
-  for (const name of /** @type {const} */ (["readUint8", "readUint16", "readUint32"])) {
-    const read = mcu[name].bind(mcu);
-    mcu[name] = (address) => {
-      if (address >>> 26 === FLASH >>> 26) {
-        if (inCore) stall("a read of the flash");
-        if (undone.size) throw new Error(`the flash was read without its ${[...undone]}`);
-      }
-      return read(address);
+  /** @param {Pico} pico */
+  constructor(pico) {
+    this.pico = pico;
+    const { mcu } = pico;
+    const { core } = mcu;
+    core.readUint8 = (address) => mcu.readUint8(this.load(address));
+    core.readUint16 = (address) => mcu.readUint16(this.load(address));
+    core.readUint32 = (address) => mcu.readUint32(this.load(address));
+    // The core never reads a byte of flash unchecked, so this is for DMA.
+    const readUint8 = mcu.readUint8.bind(mcu);
+    mcu.readUint8 = (address) => {
+      if (address >>> 26 === FLASH_REGION) this.assertReadable();
+      return readUint8(address);
     };
+
+    let flushedAt = 0;
+    mcu.peripherals[XIP_CTRL] = registers(
+      (offset) => {
+        if (offset === FLUSH) this.assertMayStall("a cache flush");
+        return offset === STAT && pico.now >= flushedAt ? FLUSH_READY : 0;
+      },
+      (offset, value) => {
+        if (offset !== FLUSH || value !== 1) return;
+        flushedAt = pico.now + FLUSH_MICROS;
+        this.flush();
+      },
+    );
+    // The ROM's write and erase leave the chip select forced high.
+    mcu.peripherals[IO_QSPI] = registers(
+      (offset) => (offset === SS_CTRL && this.unrestored.has("chip select") ? OUTOVER : 0),
+      (offset, value) => {
+        if (offset === SS_CTRL && !(value & OUTOVER)) this.unrestored.delete("chip select");
+      },
+    );
+    pico.onWrite(SSI, (offset, value) => {
+      if (offset === BAUDR) this.divider = value;
+    });
   }
 
-  // A routine is looked up just before each call.
-  const call = rom.call.bind(rom);
-  rom.call = () => {
-    const code = core.registers[1];
-    const tag = core.PC === LOOKUP && String.fromCharCode(code & 0xff, code >> 8);
-    if (tag === "FC") stall("the ROM's flush");
-    if (tag === "RE" || tag === "RP") undone = new Set(["flush", "chip select", "read mode"]);
-    if (tag === "CX") undone.delete("read mode");
-    return call();
-  };
-  mcu.peripherals[XIP_CTRL] = {
-    readUint32(offset) {
-      if (offset === FLUSH) stall("a flush");
-      return offset === STAT && pico.now >= flushedAt ? FLUSH_READY : 0;
-    },
-    writeUint32() {},
-    writeUint32Atomic(offset, value) {
-      if (offset !== FLUSH || value !== 1) return;
-      flushedAt = pico.now + FLUSH_MICROS;
-      undone.delete("flush");
-    },
-  };
-  mcu.peripherals[IO_QSPI] = {
-    // The ROM leaves the chip select forced high.
-    readUint32: (offset) => (offset === SS_CTRL && undone.has("chip select") ? OUTOVER : 0),
-    writeUint32() {},
-    writeUint32Atomic(offset, value) {
-      if (offset === SS_CTRL && !(value & OUTOVER)) undone.delete("chip select");
-    },
-  };
+  /** Charges the core for a cache miss at `address`, and returns it. @param {number} address */
+  load(address) {
+    if (address >>> 26 !== FLASH_REGION) return address;
+    const line = (address & 0xffffff) >> 3;
+    const set = 2 * (line % SETS);
+    const { lines } = this;
+    if (this.offLimits) throw new Error("the core was held up by a read of the flash");
+    if (lines[set] === line) return address;
+    if (lines[set + 1] !== line) {
+      this.assertReadable();
+      this.assertMayStall("a cache miss");
+      this.pico.stalledCycles += FLASH_CLOCKS_A_MISS * this.divider;
+    }
+    lines[set + 1] = lines[set];
+    lines[set] = line;
+    return address;
+  }
+
+  /** Follows a call to a routine of the boot ROM. @param {string} tag The routine's two letters. */
+  onRomCall(tag) {
+    if (tag === "RE" || tag === "RP") {
+      this.unrestored = new Set(["flush", "chip select", "read mode"]);
+    } else if (tag === "CX") {
+      this.unrestored.delete("read mode");
+    } else if (tag === "FC") {
+      this.assertMayStall("the ROM's cache flush");
+      this.flush();
+      // It frees the chip select too. embassy-rp then sets the read mode with the second stage.
+      this.unrestored.clear();
+    }
+  }
+
+  flush() {
+    this.lines.fill(-1);
+    this.unrestored.delete("flush");
+  }
+
+  assertReadable() {
+    if (this.unrestored.size === 0) return;
+    throw new Error(`the flash was read after a write, without its ${[...this.unrestored]}`);
+  }
+
+  /** Not even the NMI interrupts a load that waits. @param {string} cause */
+  assertMayStall(cause) {
+    if (this.pico.mcu.core.interruptNMIMask) throw new Error(`the NMI was held up by ${cause}`);
+  }
 }
+
+/**
+ * @param {(offset: number) => number} readUint32
+ * @param {(offset: number, value: number) => void} write
+ */
+const registers = (readUint32, write) => ({
+  readUint32,
+  writeUint32: write,
+  writeUint32Atomic: write,
+});
