@@ -5,9 +5,12 @@ import { USBCDC } from "rp2040js";
 /** @import { Pico } from "./pico.js" */
 
 const BYTE_MICROS = 1e7 / 115200;
-const [FIFO, RX_LEVEL, TX_FULL] = [32, 28, 1 << 5];
+const [FIFO, TX_FULL] = [32, 1 << 5];
+/** The bytes of input that raise the interrupt, for each setting of UARTIFLS. */
+const RX_LEVELS = [4, 8, 16, 24, 28];
 const [RX_INTERRUPT, TX_INTERRUPT, TIMEOUT_INTERRUPT] = [1 << 4, 1 << 5, 1 << 6];
-const [UARTFR, UARTDMACR] = [0x18, 0x48];
+const UART0 = 0x40034;
+const [UARTFR, UARTIFLS, UARTDMACR] = [0x18, 0x34, 0x48];
 const [RX_PIN, FUNCTION_UART] = [1, 2];
 const AVAILABLE = 1 << 10;
 const OVERRUN = 1 << 11;
@@ -66,12 +69,15 @@ export class Uart extends Terminal {
     super(pico);
     const uart = /** @type {any} */ (pico.mcu.uart[0]);
     this.uart = uart;
-    let [queued, idleAt] = [0, 0];
-    // Input interrupts at the level that Embassy sets, or after 32 bits of silence.
+    let [queued, idleAt, levels] = [0, 0, 0x12];
+    pico.onWrite(UART0, (offset, value) => {
+      if (offset === UARTIFLS) levels = value;
+    });
+    // Input interrupts at the level that the firmware sets, or after 32 bits of silence.
     uart.checkInterrupts = () => {
       this.timedOut &&= !uart.rxFIFO.empty;
       uart.interruptStatus &= ~(RX_INTERRUPT | TIMEOUT_INTERRUPT);
-      if (uart.rxFIFO.itemCount >= RX_LEVEL) uart.interruptStatus |= RX_INTERRUPT;
+      if (uart.rxFIFO.itemCount >= RX_LEVELS[levels >> 3]) uart.interruptStatus |= RX_INTERRUPT;
       if (this.timedOut) uart.interruptStatus |= TIMEOUT_INTERRUPT;
       pico.mcu.setInterrupt(uart.irq, (uart.interruptStatus & uart.interruptMask) !== 0);
     };
@@ -79,6 +85,7 @@ export class Uart extends Terminal {
     uart.readUint32 = (/** @type {number} */ offset) => {
       // rp2040js lacks this register, and its all-ones would tell Embassy that DMA is on.
       if (offset === UARTDMACR) return 0;
+      if (offset === UARTIFLS) return levels;
       return read(offset) | (offset === UARTFR && queued >= FIFO ? TX_FULL : 0);
     };
     uart.onByte = (/** @type {number} */ byte) => {

@@ -21,8 +21,10 @@ use crate::port::Link;
 
 /// Stands where bytes were lost. It is never part of UTF-8 text.
 const LOST: u8 = 0xff;
-/// Input at full speed interrupts at least this often, with 28 bytes.
-const BATCH: Duration = Duration::from_millis(3);
+/// Input at full speed interrupts at least this often, with 16 bytes.
+const BATCH: Duration = Duration::from_millis(2);
+/// Interrupt when the 32-byte receive FIFO is half full, so that the handler may be 1.3 ms late.
+const RX_HALF_FULL: u8 = 0b010;
 
 /// Echo and replies are twice as long as a pasted profile, so input must queue up.
 static INPUT: Channel<CriticalSectionRawMutex, u8, 8192> = Channel::new();
@@ -71,7 +73,9 @@ impl Uart {
         let function = pac::io::vals::Gpio1ctrlFuncsel::UART0_RX;
         pac::IO_BANK0.gpio(1).ctrl().write(|pin| pin.set_funcsel(function as u8));
         CLEAN_FROM.lock(|from| from.set(Instant::now() + BATCH));
-        Self(BufferedUartTx::new(uart, Irqs, tx, OUTPUT.take(), Config::default()))
+        let tx = BufferedUartTx::new(uart, Irqs, tx, OUTPUT.take(), Config::default());
+        pac::UART0.uartifls().modify(|levels| levels.set_rxiflsel(RX_HALF_FULL));
+        Self(tx)
     }
 }
 
@@ -87,7 +91,7 @@ impl Link for Uart {
     /// An erase holds off the interrupt for far longer than the UART's 32 bytes last.
     async fn settle(&mut self) {
         // In a second the queue is full anyway.
-        for _ in 0..333 {
+        for _ in 0..500 {
             let queued = INPUT.len();
             Timer::after(BATCH).await;
             if INPUT.len() == queued {
