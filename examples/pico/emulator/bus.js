@@ -1,7 +1,7 @@
 // I2C0 with a chip on it, and any other devices, taking the time that a real bus would.
 
 /** @import { Pico } from "./pico.js" */
-/** @typedef {{ start: number, end: number, bytes: number[] }} Write */
+/** @typedef {{ start: number, end: number, kHz: number, bytes: number[] }} Write */
 /**
  * `start` and `write` return whether to acknowledge. `index` counts from the address byte on.
  * @typedef {object} Device
@@ -45,6 +45,13 @@ export class Bus {
     scl.addListener(() => {
       if (scl.outputEnable && this.holdsSdaFor > 0) this.holdSda(this.holdsSdaFor - 1);
     });
+  }
+
+  /** The clock that the controller really gives, with its present settings. */
+  get kHz() {
+    const i2c = /** @type {any} */ (this.pico.mcu.i2c[0]);
+    const cycles = i2c.sclHighPeriod + i2c.spikelen + 7 + i2c.sclLowPeriod + 1;
+    return 1000 / (cycles / 125 + RISE_MICROS);
   }
 
   get chip() {
@@ -95,8 +102,7 @@ export class Bus {
 
     /** @param {number} periods @param {() => void} action */
     const after = (periods, action) => {
-      const cycles = i2c.sclHighPeriod + i2c.spikelen + 7 + i2c.sclLowPeriod + 1;
-      pico.after(periods * (cycles / 125 + RISE_MICROS), () => {
+      pico.after((1000 * periods) / this.kHz, () => {
         if (mcu.i2c[0] === i2c && this.chip !== "stuck") action();
       });
     };
@@ -112,7 +118,7 @@ export class Bus {
     };
     i2c.onStart = () => {
       finish();
-      transfer = { start: pico.now, end: 0, bytes: [] };
+      transfer = { start: pico.now, end: 0, kHz: this.kHz, bytes: [] };
       after(1, () => (this.holdsSdaFor > 0 ? i2c.arbitrationLost() : i2c.completeStart()));
     };
     i2c.onConnect = (/** @type {number} */ address, /** @type {number} */ mode) =>

@@ -12,18 +12,41 @@ const CALIBRATION = [
   0xc2, 0x43, 0x40, 0x0b, 0xf0, 0x07, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x5a, 0x00, 0x00,
 ];
 
-/** Puts an iMac G3's EEPROM at 53h. The video chip is the bus's own, at 46h. */
+/** The shortest wait after a switch-on that any public firmware makes, in µs. */
+const SUPPLIES_SETTLE = 250_000;
+const RELAY_MICROS = 10_000;
+const [CONTRAST, POWER] = [0x00, 0x13];
+
+/**
+ * An iMac G3's video board: the bus's own chip at 46h, and an EEPROM at 53h. Both answer in standby
+ * too, but the tube runs only if 13h goes from off to on after the supplies have settled.
+ */
 export class ImacG3 {
   static ADDRESS = 0x46;
   eeprom = new Uint8Array(256).fill(0xff);
   eepromAnswers = true;
+  /** @type {{ kHz: number }[]} */
+  eepromTransfers = [];
   pointer = 0;
+
+  /** When the supplies will have settled, or `Infinity` in standby. It begins switched on. */
+  settledAt = 0;
+  /** @type {"unknown" | "stopped" | "running"} */
+  tube = "unknown";
+  contrast = 0;
+  /** How often the tube was told to run in standby, or before the supplies had settled. */
+  earlyStarts = 0;
+  isSensed = false;
 
   /** @param {Bus} bus */
   constructor(bus) {
+    this.pico = bus.pico;
     this.eeprom.set(CALIBRATION);
     bus.devices.set(0x53, {
-      start: () => this.eepromAnswers,
+      start: () => {
+        this.eepromTransfers.push({ kHz: bus.kHz });
+        return this.eepromAnswers;
+      },
       write: (byte, index) => {
         if (index > 0) throw new Error("a data byte was sent to the EEPROM");
         this.pointer = byte;
@@ -31,6 +54,45 @@ export class ImacG3 {
       },
       read: () => this.eeprom[this.pointer++ & 0xff],
     });
+    let register = 0;
+    bus.devices.set(ImacG3.ADDRESS, {
+      write: (byte, index) => {
+        if (index === 0) register = byte;
+        else this.take(register, byte);
+        return true;
+      },
+    });
+  }
+
+  get hasPicture() {
+    return this.tube === "running" && this.contrast > 0;
+  }
+
+  /** Connects the switched supply to GP7. */
+  wireSense() {
+    this.isSensed = true;
+    this.pico.power.sense.drive(this.settledAt < Infinity);
+  }
+
+  /** Puts a relay on GP8 in the place of the hand switch. */
+  wireRelay() {
+    this.pico.power.onRelay = (high) => this.pico.after(RELAY_MICROS, () => this.switchOn(high));
+  }
+
+  /** @param {boolean} on */
+  switchOn(on) {
+    this.settledAt = on ? this.pico.now + SUPPLIES_SETTLE : Infinity;
+    this.tube = "unknown";
+    if (this.isSensed) this.pico.power.sense.drive(on);
+  }
+
+  /** @private @param {number} register @param {number} byte */
+  take(register, byte) {
+    if (register === CONTRAST) this.contrast = byte;
+    if (register !== POWER) return;
+    if (this.pico.now < this.settledAt) this.earlyStarts += Number(byte !== 0);
+    else if (byte === 0) this.tube = "stopped";
+    else if (this.tube === "stopped") this.tube = "running";
   }
 }
 
