@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{env, fs};
 
 /// See src/ram/mod.rs.
-const RUN_FROM_RAM: &[&str] = &["bridge"];
+const RUN_FROM_RAM: &[&str] = &["bridge", "monitor"];
 /// The features that pick no chip of their own. `m61316` only turns on `m61311`.
 const NOT_CHIPS: &[&str] = &["", "m61316", "slow-crystal"];
 

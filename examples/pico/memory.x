@@ -1,8 +1,8 @@
-/* The last 48 KB of the Pico's 2 MB are left out. They hold the records of src/flash.rs, which so
-   outlive reflashing. */
+/* The last 64 KB of the Pico's 2 MB are left out. They hold the records of src/flash.rs, which
+   therefore survive reflashing. */
 MEMORY {
     BOOT2 : ORIGIN = 0x10000000, LENGTH = 0x100
-    FLASH : ORIGIN = 0x10000100, LENGTH = 2048K - 0x100 - 48K
+    FLASH : ORIGIN = 0x10000100, LENGTH = 2048K - 0x100 - 64K
     RAM   : ORIGIN = 0x20000000, LENGTH = 264K
 }
 

@@ -20,6 +20,8 @@ export const TV = {
   positive: false,
   overhead: 250,
 };
+export const IMAC = { lineHz: 60023, lines: 800, syncLines: 3, blankLines: 31, positive: true };
+export const SDTV = { lineHz: 15734, lines: 262.5, syncLines: 3, blankLines: 17, positive: true };
 export const CALIBRATION = 2048 * 1024 - 8192;
 
 /** "00 40,01 80" is two writes. */

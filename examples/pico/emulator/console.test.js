@@ -5,6 +5,7 @@ import { describe, test } from "node:test";
 import { boot, CALIBRATION, count, profileIn, registers, started } from "./bench.js";
 import { FRAMING_ERROR, linuxEcho } from "./serial.js";
 
+const UART_INTERRUPT = 1 << 20;
 const GREETING = /^# crt-preamp monitor for the m61311; type help\r\n# at start-up: /;
 
 function onUsb(options) {
@@ -49,18 +50,25 @@ describe("lost input", () => {
     assert.match(pico.uart.type("load\rsave\r"), /nothing has been saved yet.*\nsaved/s);
   });
 
-  test("what follows a save in a paste survives an erase", () => {
-    const pico = started("m61311");
-    pico.mcu.flash.fill(0x55, CALIBRATION, CALIBRATION + 8192);
-    const screen = pico.uart.type(`save\r${"contrast += 1\r".repeat(100)}`, 600);
-    assert.match(screen, /^save\r\nsaved\r\n/);
-    assert.match(screen, /contrast = 101\r\n$/);
-  });
-
-  test("what overruns the UART during an erase is refused, not misread", () => {
+  test("input that arrives during an erase is kept", () => {
     const pico = started("m61311");
     pico.mcu.flash.fill(0x55, CALIBRATION, CALIBRATION + 8192);
     pico.uart.type("save\r", 20);
+    assert.ok(pico.rom.flashBusy);
+    const screen = pico.uart.type("contrast += 1\r".repeat(100), 600);
+    assert.match(screen, /saved\r\n/);
+    assert.match(screen, /contrast = 101\r\n$/);
+  });
+
+  test("what overruns the UART is refused, not misread", () => {
+    const pico = started("m61311");
+    // As a flash erase would in `listen`, which shares the UART's code.
+    const { core } = pico.mcu;
+    core.enabledInterrupts &= ~UART_INTERRUPT;
+    pico.after(45_000, () => {
+      core.enabledInterrupts |= UART_INTERRUPT;
+      core.interruptsUpdated = true;
+    });
     const screen = pico.uart.type(`${"contrast = 123\r".repeat(100)}save\r`, 500);
     assert.match(screen, /error: garbled line.*error: not saved/s);
     assert.deepEqual(pico.bus.take(), [[0x00, 123]]);
@@ -79,7 +87,8 @@ describe("lost input", () => {
 
   test("a line that was under way as the Pico started is refused", () => {
     const pico = boot("monitor", "m61311");
-    assert.match(pico.uart.type(`#${" ".repeat(20)}contrast = 99\r`), /error: garbled line/);
+    // The spaces outlast the Pico's start-up.
+    assert.match(pico.uart.type(`#${" ".repeat(250)}contrast = 99\r`), /error: garbled line/);
     assert.equal(registers(pico.bus.take(), "m61311")[0], 1);
   });
 
@@ -201,11 +210,19 @@ test("status says how the chip and the sync are, and whether all is saved", () =
     uart.type("Status # now\r"),
     "Status # now\r\n# the chip answers; no V-sync, so writing at any time\r\n# V-sync: none\r\n# no unsaved changes\r\n",
   );
-  for (const change of ["contrast = 2", "limit contrast 0 9", "blanking_us = 700"]) {
+  for (const change of [
+    "contrast = 2",
+    "limit contrast 0 9",
+    "blanking_us = 700",
+    "clock_khz = 90",
+  ]) {
     assert.match(uart.type(`${change}\rstatus\r`), /# unsaved changes/);
     assert.match(uart.type("save\rstatus\r"), /# no unsaved changes/);
   }
-  assert.match(uart.type("help\r"), /\ndump .*\nstatus .*\nsleep, wake .*\nblanking_us/s);
+  assert.match(
+    uart.type("help\r"),
+    /\ndump .*\nstatus .*\nsleep, wake .*\nblanking_us .*\nclock_khz/s,
+  );
 });
 
 test("help ends the refusal of another chip's profile", () => {

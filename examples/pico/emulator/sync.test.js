@@ -80,7 +80,7 @@ test("the blanking time is set at the console, used, and saved", () => {
   for (const bad of ["= 99", "= 4001", "= x", "=", "+= 1", "9"]) {
     assert.match(first.uart.type(`blanking_us ${bad}\r`, 20), /error: .* from 100 to 4000/);
   }
-  assert.match(first.uart.type("Blanking_us=1143\rsave\r"), /\nblanking_us = 1143\r.*\nsaved/s);
+  assert.match(first.uart.type("Blanking_us=0x477\rsave\r"), /\nblanking_us = 1143\r.*\nsaved/s);
 
   const pico = started("m52743b", first.mcu.flash);
   pico.startSync(TV);

@@ -1,5 +1,8 @@
 //! The chip's bus: I2C0 on GP4 and GP5.
 
+use core::cell::{Cell, RefCell};
+
+use embassy_embedded_hal::SetConfig;
 use embassy_rp::gpio::{Level, OutputOpenDrain};
 use embassy_rp::i2c::{self, Async, I2c};
 use embassy_rp::pac::pads::vals::Drive;
@@ -8,14 +11,11 @@ use embassy_rp::{Peri, bind_interrupts, pac};
 use embassy_time::{Duration, Timer, WithTimeout};
 use embedded_hal_async::i2c::{self as hal, ErrorKind, Operation};
 
-/// Several times the longest transfer, which is a read of an EEPROM.
-const PATIENCE: Duration = Duration::from_millis(30);
-
 bind_interrupts!(struct Irqs {
     I2C0_IRQ => i2c::InterruptHandler<I2C0>;
 });
 
-/// The parts that a bus is made from.
+/// The I²C controller and its two pins.
 pub struct Bus {
     pub i2c: Peri<'static, I2C0>,
     pub sda: Peri<'static, PIN_4>,
@@ -26,19 +26,20 @@ impl Bus {
     /// The bus, [reset](Self::reset), with a time limit on each transfer. After any fault, drop it
     /// and open it again.
     pub async fn open(&mut self, scl_hz: u32) -> Timed<'_> {
-        Timed(self.reset(scl_hz).await)
+        let i2c = RefCell::new(self.reset(scl_hz).await);
+        Timed { i2c, clock: Cell::new(Clock::new(scl_hz)) }
     }
 
     /// Frees the wires and resets the controller.
     ///
     /// embassy-rp's async write needs the reset after any fault. If it is dropped, it leaves its
-    /// bytes queued. If it is refused, it can return before the stop, which the next write then
-    /// takes for its own.
+    /// bytes queued. After a NACK it can return before the stop, which the next write then
+    /// mistakes for its own.
     pub async fn reset(&mut self, scl_hz: u32) -> I2c<'_, I2C0, Async> {
         {
             let sda = OutputOpenDrain::new(self.sda.reborrow(), Level::High);
             let mut scl = OutputOpenDrain::new(self.scl.reborrow(), Level::High);
-            // A chip that was cut off in an acknowledge holds SDA low until it is clocked on.
+            // A chip that was cut off during an ACK holds SDA low until it gets more clocks.
             for _ in 0..9 {
                 Timer::after_micros(10).await;
                 if sda.is_high() {
@@ -49,10 +50,8 @@ impl Bus {
                 scl.set_high();
             }
         }
-        let mut config = i2c::Config::default();
-        config.frequency = scl_hz;
         let (scl, sda) = (self.scl.reborrow(), self.sda.reborrow());
-        let i2c = I2c::new_async(self.i2c.reborrow(), scl, sda, Irqs, config);
+        let i2c = I2c::new_async(self.i2c.reborrow(), scl, sda, Irqs, config(scl_hz));
         // embassy-rp leaves the pads at 2 mA, and the I²C specification lets a pull-up draw 3 mA.
         for pin in [4, 5] {
             pac::PADS_BANK0.gpio(pin).modify(|pad| pad.set_drive(Drive::_8M_A));
@@ -61,15 +60,48 @@ impl Bus {
     }
 }
 
-/// A bus on which no transfer waits for ever.
+fn config(scl_hz: u32) -> i2c::Config {
+    let mut config = i2c::Config::default();
+    config.frequency = scl_hz;
+    config
+}
+
+/// A bus with a timeout on each transfer.
 ///
 /// It is async even where nothing else is. embassy-rp's blocking write never returns from a bus that
-/// is held low, and does not notice that its last byte was refused.
-pub struct Timed<'a>(I2c<'a, I2C0, Async>);
+/// is held low, and does not notice a NACK of its last byte.
+pub struct Timed<'a> {
+    i2c: RefCell<I2c<'a, I2C0, Async>>,
+    clock: Cell<Clock>,
+}
+
+impl Timed<'_> {
+    /// Changes the clock. It takes `&self` because a driver that owns the bus lends no more.
+    pub fn set_clock(&self, scl_hz: u32) {
+        if self.clock.get().hz != scl_hz {
+            defmt::unwrap!(self.i2c.borrow_mut().set_config(&config(scl_hz)));
+            self.clock.set(Clock::new(scl_hz));
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Clock {
+    hz: u32,
+    timeout: Duration,
+}
+
+impl Clock {
+    /// The timeout is 20 ms and 1000 clock periods. The longest transfer, an EEPROM read, takes 600.
+    fn new(hz: u32) -> Self {
+        Self { hz, timeout: Duration::from_millis((20 + 1_000_000 / hz).into()) }
+    }
+}
 
 /// Why a transfer failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, defmt::Format)]
 pub enum Fault {
+    /// Usually a NACK.
     Refused(i2c::Error),
     /// A line is held low, as both are by a set with no power behind a level shifter.
     Stuck,
@@ -90,8 +122,9 @@ impl hal::ErrorType for Timed<'_> {
 
 impl hal::I2c for Timed<'_> {
     async fn transaction(&mut self, address: u8, parts: &mut [Operation<'_>]) -> Result<(), Fault> {
-        match self.0.transaction(address, parts).with_timeout(PATIENCE).await {
-            // We are the only controller, so what beat us is a line that is held low.
+        let transfer = self.i2c.get_mut().transaction(address, parts);
+        match transfer.with_timeout(self.clock.get().timeout).await {
+            // We are the only controller, so lost arbitration means that SDA is held low.
             Err(_) | Ok(Err(i2c::Error::Abort(i2c::AbortReason::ArbitrationLoss))) => {
                 Err(Fault::Stuck)
             }

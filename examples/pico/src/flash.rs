@@ -11,7 +11,7 @@ use embedded_storage_async::nor_flash::NorFlash;
 
 pub const SIZE: usize = 2048 * 1024;
 
-/// The flash by way of embassy-rp, which holds off all interrupts while it writes or erases.
+/// embassy-rp's flash driver, which masks all interrupts while it writes or erases.
 pub type Flash = BlockingAsync<embassy_rp::flash::Flash<'static, FLASH, Blocking, SIZE>>;
 
 pub fn open(flash: Peri<'static, FLASH>) -> Flash {
@@ -24,6 +24,7 @@ pub enum Slot {
     Calibration = 0,
     Rules = 1,
     Blanking = 2,
+    Clock = 3,
 }
 
 impl Slot {

@@ -1,93 +1,131 @@
-//! Keeps the chip as the console wants it, a window a frame.
+//! The chip's task: starts the chip, and sends it the console's changes in each blanking interval.
 
-use core::cell::Cell;
-
-use crt_preamp::{RegisterMap, Sequencer};
+use crt_preamp::{Sequencer, Window};
 use crt_preamp_pico::Settings;
 use crt_preamp_pico::bus::{Bus, Timed};
 use embassy_futures::select::{Either, select};
 use embassy_time::{Delay, Duration, Instant, Timer};
 
-use crate::blanking;
-use crate::shared::{FACTORY, STATUS, TIMELY, WANTED, report};
+use crate::power::{Power, Supply};
+use crate::shared::{BUS_TIMING, FACTORY, STATUS, WANTED, dark, report};
 use crate::status::{Error, Status};
 use crate::sync::VSync;
 
 const RETRY_AFTER: Duration = Duration::from_millis(100);
-/// Most chips cannot say that they lost power. In sync, the refresh goes on all the time instead.
+/// With no V-sync, how often to send every register again, as most chips cannot say that they lost
+/// power. With V-sync, each blanking interval sends a few.
 const RESEND_EVERY: Duration = Duration::from_secs(2);
-/// A chip that loses power while dark comes back lit.
+/// How often to repeat the writes that darken the picture. A chip that loses power comes back lit.
 const DARKEN_EVERY: Duration = Duration::from_millis(250);
+/// A start that takes longer than this is reported at the console.
+const SLOW_START: Duration = Duration::from_millis(500);
 
 type Chip<'a> = Sequencer<Settings, Timed<'a>>;
 
 #[embassy_executor::task]
-pub async fn run(mut bus: Bus, mut sync: VSync) {
+pub async fn run(mut bus: Bus, mut sync: VSync, mut power: Power) {
     loop {
-        let chip = Sequencer::new(bus.open(Settings::MAX_SCL_HZ).await);
-        if let Err(error) = drive(chip, &mut sync).await {
-            report(&STATUS, Status::Failed(error));
-            let retry = Instant::now() + RETRY_AFTER;
-            while Instant::now() < retry {
-                sync.frame().await;
-            }
+        let chip = Sequencer::new(bus.open(BUS_TIMING.get().cautious_hz()).await);
+        let Err(error) = drive(chip, &mut sync, &mut power).await else { continue };
+        // A set whose chip cannot be darkened must still switch off.
+        power.set_relay(dark().is_none());
+        report(&STATUS, waiting_for(power.supply()).unwrap_or(Status::Failed(error)));
+        let retry = Instant::now() + RETRY_AFTER;
+        while Instant::now() < retry {
+            sync.frame().await;
         }
     }
 }
 
-/// Runs until the bus needs a reset: after a fault, or a start that was called off.
-async fn drive(mut chip: Chip<'_>, sync: &mut VSync) -> Result<(), Error> {
-    FACTORY.signal(chip.read_factory_async().await?);
-    let (mut resent, mut darkened) = (Instant::now(), false);
+/// Runs until all must begin again: after a fault, a switch-off, or a start that was called off.
+async fn drive(mut chip: Chip<'_>, sync: &mut VSync, power: &mut Power) -> Result<(), Error> {
+    // A set may answer while it is switched off, and the console needs this before anything else.
+    let factory = chip.read_factory_async().await?;
+    FACTORY.signal(factory);
+    wait_until_on(sync, power).await;
+
+    let (mut resent, mut was_dark) = (Instant::now(), false);
     loop {
-        let in_sync = sync.frame().await;
-        let Some(wanted) = WANTED.lock(Cell::get) else { continue };
-        // If the flash is in use, the edge may be long past.
-        let Ok(timely) = TIMELY.try_lock() else { continue };
-        let every = if wanted.dark.is_some() { DARKEN_EVERY } else { RESEND_EVERY };
-        let is_due = resent.elapsed() >= every || wanted.dark.is_some() != darkened;
+        let timing = BUS_TIMING.get();
+        chip.bus().set_clock(timing.scl_hz);
+        let window = sync.frame().await.then_some(timing.window);
+        if power.supply() != Supply::On {
+            return Ok(());
+        }
+        let Some(wanted) = WANTED.get() else { continue };
+        chip.stage(|settings| *settings = wanted.settings);
+
+        let dark = dark();
+        let every = if dark.is_some() { DARKEN_EVERY } else { RESEND_EVERY };
+        let is_due = resent.elapsed() >= every || dark.is_some() != was_dark;
         if is_due {
             resent = Instant::now();
         }
+        was_dark = dark.is_some();
 
-        chip.stage(|settings| *settings = wanted.settings);
-        let status = if let Some(dark) = wanted.dark {
+        let status = if let Some(dark) = dark {
             if is_due {
                 chip.power_down_async().await?;
             }
+            power.set_relay(false);
             Status::Dark(dark)
         } else if chip.is_running() {
-            match send(&mut chip, in_sync.then_some(wanted.blanking_micros), is_due).await {
+            power.set_relay(true);
+            match send(&mut chip, window, is_due).await {
                 Err(Error::Reset) => Status::LostPower,
                 status => status?,
             }
         } else {
-            // A start can take seconds, for which the console must not wait.
-            drop(timely);
-            // An iMac's short wake would light a board that lost its registers unseen.
+            power.set_relay(true);
+            if factory.is_calibrated() {
+                chip.bus().set_clock(timing.cautious_hz());
+            }
+            // Always start from the top. A short wake would light a chip that lost its registers.
             chip.invalidate();
-            match select(chip.power_up_async(&mut Delay), called_off()).await {
+            match select(chip.power_up_async(&mut Delay), called_off(power)).await {
                 Either::First(outcome) => outcome?,
                 Either::Second(()) => return Ok(()),
             }
-            if in_sync { Status::InSync } else { Status::NoSync }
+            if window.is_some() { Status::InSync } else { Status::NoSync }
         };
-        darkened = wanted.dark.is_some();
         report(&STATUS, status);
     }
 }
 
-/// Sends changes first, and then as much of the rest as there is time for.
-async fn send(chip: &mut Chip<'_>, blanking: Option<u16>, is_due: bool) -> Result<Status, Error> {
-    let status = match blanking {
-        Some(micros) => match chip.refresh_within_async(blanking::window(micros)).await {
+/// Waits until the set is switched on and has settled. The relay follows `sleep` and `wake` meanwhile.
+async fn wait_until_on(sync: &mut VSync, power: &mut Power) {
+    while let Some(status) = waiting_for(power.supply()) {
+        match status {
+            // A set that is on may be lit, and is switched off only once it has been darkened.
+            Status::Settling if dark().is_some() => {}
+            _ => power.set_relay(dark().is_none()),
+        }
+        report(&STATUS, status);
+        sync.frame().await;
+    }
+}
+
+/// The status to show if the chip cannot be started on this `supply`.
+fn waiting_for(supply: Supply) -> Option<Status> {
+    match supply {
+        Supply::Off => Some(Status::Off(dark())),
+        Supply::Settling => Some(Status::Settling),
+        Supply::On => None,
+    }
+}
+
+/// Sends the changes, and as many other registers as fit the `window`. With no window, it sends
+/// the others only if `resend` is set.
+async fn send(chip: &mut Chip<'_>, window: Option<Window>, resend: bool) -> Result<Status, Error> {
+    let status = match window {
+        Some(window) => match chip.refresh_within_async(window).await {
             // A step in the picture for one frame is better than a setting that never arrives.
             Err(error @ Error::Window(_)) => Status::BadWindow(error),
             outcome => return outcome.map(|_| Status::InSync),
         },
         None => Status::NoSync,
     };
-    if is_due {
+    if resend {
         chip.refresh_async(&mut Delay).await?;
     } else {
         chip.flush_async().await?;
@@ -95,11 +133,11 @@ async fn send(chip: &mut Chip<'_>, blanking: Option<u16>, is_due: bool) -> Resul
     Ok(status)
 }
 
-/// Says that a start is under way if it takes a while, and returns if `sleep` is typed meanwhile.
-async fn called_off() {
-    let slow = Instant::now() + Duration::from_millis(500);
-    while WANTED.lock(Cell::get).is_some_and(|wanted| wanted.dark.is_none()) {
-        if Instant::now() >= slow {
+/// Runs beside a start, and returns if the set is put to sleep or switched off.
+async fn called_off(power: &mut Power) {
+    let started = Instant::now();
+    while dark().is_none() && power.supply() == Supply::On {
+        if started.elapsed() >= SLOW_START {
             report(&STATUS, Status::Starting);
         }
         Timer::after_millis(10).await;

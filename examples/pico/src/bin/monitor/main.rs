@@ -1,34 +1,42 @@
 //! Holds a chip to its saved calibration, and serves a console to change it on UART and USB.
 //!
-//! The chip's task runs from an interrupt, so that no work of the console's can delay a write past
-//! the blanking interval. The console never waits for the chip, so no fault on the bus can hang it.
+//! The program runs from RAM and the chip's task from an interrupt, so no cache miss, console work
+//! or save can delay a write past the blanking interval. The console never waits for the chip, so
+//! no bus fault can hang it.
 #![no_std]
 #![no_main]
 
-mod blanking;
+mod calibration;
 mod chip;
+mod power;
 mod session;
 mod shared;
 mod status;
 mod sync;
+mod timing;
 mod tuning;
+
+use core::cell::RefCell;
 
 use crt_preamp_pico::board::Board;
 use crt_preamp_pico::bus::Bus;
-use crt_preamp_pico::flash;
+use crt_preamp_pico::ram::{self, Flash};
 use embassy_executor::{InterruptExecutor, Spawner};
 use embassy_futures::join::join;
 use embassy_rp::gpio::{Input, Pull};
 use embassy_rp::interrupt;
 use embassy_rp::interrupt::{InterruptExt, Priority};
-use embassy_sync::mutex::Mutex;
 use embassy_time::Timer;
 use {defmt_rtt as _, panic_probe as _};
 
+use crate::power::Power;
 use crate::session::Session;
 use crate::shared::FACTORY;
 use crate::sync::VSync;
 use crate::tuning::Tuning;
+
+/// Enough for the boards with the slowest crystals.
+const CRYSTAL_MILLIS: u32 = 64;
 
 static URGENT: InterruptExecutor = InterruptExecutor::new();
 
@@ -40,24 +48,29 @@ unsafe fn SWI_IRQ_0() {
 
 #[embassy_executor::main]
 async fn main(_spawner: Spawner) {
-    let p = embassy_rp::init(Default::default());
+    let p = ram::init(CRYSTAL_MILLIS);
+    let power = Power::new(p.PIN_7, p.PIN_8);
     let board = Board::start(p.UART0, p.PIN_0, p.PIN_1, p.USB, p.WATCHDOG);
+    let tuning = RefCell::new(Tuning::new(Flash::new(p.FLASH, p.DMA_CH0)));
 
+    // The console's interrupts give way to the chip's task.
+    interrupt::UART0_IRQ.set_priority(Priority::P2);
+    interrupt::USBCTRL_IRQ.set_priority(Priority::P2);
     interrupt::SWI_IRQ_0.set_priority(Priority::P1);
     let bus = Bus { i2c: p.I2C0, sda: p.PIN_4, scl: p.PIN_5 };
     let sync = VSync::new(Input::new(p.PIN_6, Pull::Down));
-    URGENT.start(interrupt::SWI_IRQ_0).spawn(defmt::unwrap!(chip::run(bus, sync)));
+    let urgent = URGENT.start(interrupt::SWI_IRQ_0);
+    urgent.spawn(defmt::unwrap!(chip::run(bus, sync, power)));
+    // A save blocks the console's thread for long enough to miss a press.
+    urgent.spawn(defmt::unwrap!(power::button(p.PIN_9)));
 
-    // The factory's limits come before all else, and a set with no power cannot give them yet.
-    let tuning = Mutex::new(None);
     let start = async {
         let factory = FACTORY.wait().await;
-        let mut tuning = tuning.lock().await;
-        *tuning = Some(Tuning::start(factory, flash::open(p.FLASH)).await);
+        tuning.borrow_mut().start(factory);
     };
     let serve = async {
-        // Time enough to read them if it can, so that the UART's greeting tells of the load.
-        Timer::after_millis(20).await;
+        // Time to read an EEPROM, so that the UART's greeting can say what was loaded.
+        Timer::after_millis(35).await;
         let was_restarted = board.was_restarted;
         board.serve("crt-preamp monitor", |_| Session::new(&tuning, was_restarted)).await
     };

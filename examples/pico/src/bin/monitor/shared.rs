@@ -1,43 +1,70 @@
 //! All that passes between the console and the chip's task.
 
 use core::cell::Cell;
+use core::sync::atomic::AtomicBool;
+use core::sync::atomic::Ordering::Relaxed;
 
 use crt_preamp::Factory;
 use crt_preamp_pico::Settings;
-use embassy_sync::blocking_mutex::{self, raw::CriticalSectionRawMutex as Raw};
-use embassy_sync::mutex::Mutex;
+use embassy_sync::blocking_mutex::Mutex;
+use embassy_sync::blocking_mutex::raw::CriticalSectionRawMutex as Raw;
 use embassy_sync::signal::Signal;
 use embassy_sync::watch::Watch;
 
 use crate::status::{Dark, Pulses, Status};
+use crate::timing::BusTiming;
 
-/// What the console asks of the chip's task.
+/// What the console wants the chip to hold.
 #[derive(Clone, Copy)]
 pub struct Wanted {
     pub settings: Settings,
-    pub blanking_micros: u16,
-    pub dark: Option<Dark>,
+    /// The saved record was refused, so nobody chose `settings`.
+    pub refused: bool,
 }
 
-/// It is `None`, and so nothing is sent, until the saved calibration has been looked at.
-pub static WANTED: blocking_mutex::Mutex<Raw, Cell<Option<Wanted>>> =
-    blocking_mutex::Mutex::new(Cell::new(None));
+/// It is `None`, and so nothing is sent, until the saved calibration has been loaded or refused.
+pub static WANTED: Shared<Option<Wanted>> = Shared::new(None);
+pub static BUS_TIMING: Shared<BusTiming> = Shared::new(BusTiming::DEFAULT);
+/// Set by `sleep`, cleared by `wake`, and toggled by the button.
+pub static ASLEEP: AtomicBool = AtomicBool::new(false);
 
 /// The set's own calibration, once the chip's task has read it.
 pub static FACTORY: Signal<Raw, Factory<Settings>> = Signal::new();
-
-/// Held while timing matters to the chip's task, and while using the flash. Flash writes hold off
-/// all interrupts, which would make a write to the chip late.
-pub static TIMELY: Mutex<Raw, ()> = Mutex::new(());
 
 /// How the chip is doing, and what is on the sync pin, for the two ports to print.
 pub static STATUS: Watch<Raw, Status, 2> = Watch::new();
 pub static PULSES: Watch<Raw, Pulses, 2> = Watch::new();
 
-/// Logs `now` and passes it on, if it is news.
+/// Why the picture should be dark, if it should.
+pub fn dark() -> Option<Dark> {
+    if ASLEEP.load(Relaxed) {
+        Some(Dark::Asleep)
+    } else {
+        WANTED.get()?.refused.then_some(Dark::Refused)
+    }
+}
+
+/// Logs `now` and sends it to the ports, if it has changed.
 pub fn report<T: Copy + PartialEq + defmt::Format>(watch: &Watch<Raw, T, 2>, now: T) {
     if watch.try_get() != Some(now) {
         defmt::info!("{}", now);
         watch.sender().send(now);
+    }
+}
+
+/// A `Cell` that an interrupt may use too.
+pub struct Shared<T>(Mutex<Raw, Cell<T>>);
+
+impl<T: Copy> Shared<T> {
+    const fn new(value: T) -> Self {
+        Self(Mutex::new(Cell::new(value)))
+    }
+
+    pub fn get(&self) -> T {
+        self.0.lock(Cell::get)
+    }
+
+    pub fn set(&self, value: T) {
+        self.0.lock(|cell| cell.set(value));
     }
 }

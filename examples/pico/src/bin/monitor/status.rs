@@ -8,7 +8,7 @@ use crt_preamp_pico::bus::Fault;
 
 pub type Error = SequenceError<Fault>;
 
-/// How the last dealings with the chip went.
+/// The state of the chip and its set.
 #[derive(Clone, Copy, PartialEq, Eq, defmt::Format)]
 pub enum Status {
     InSync,
@@ -17,6 +17,9 @@ pub enum Status {
     Starting,
     LostPower,
     Dark(Dark),
+    /// With the reason why the picture would be dark even if the set were on.
+    Off(Option<Dark>),
+    Settling,
     Failed(Error),
 }
 
@@ -45,6 +48,11 @@ impl Display for Status {
             Self::Starting => f.write_str("starting the chip"),
             Self::LostPower => f.write_str("the chip lost power; starting it again"),
             Self::Dark(dark) => write!(f, "the picture is dark: {dark}"),
+            Self::Off(None) => f.write_str("the set is switched off (GP7 is low)"),
+            Self::Off(Some(dark)) => write!(f, "{}; {}", Self::Dark(*dark), Self::Off(None)),
+            Self::Settling => {
+                f.write_str("the set is switched on; waiting for its supplies to settle")
+            }
             Self::Failed(Error::Bus(Fault::Refused(error))) => write!(
                 f,
                 "no answer from the chip at {:#04x} ({error:?}); retrying",

@@ -5,7 +5,7 @@ use core::ops::RangeInclusive;
 use embassy_rp::gpio::Input;
 use embassy_time::{Duration, Instant, Timer, WithTimeout};
 
-use crate::shared::{PULSES, TIMELY, report};
+use crate::shared::{PULSES, report};
 use crate::status::Pulses;
 
 /// 200 to 40 Hz, in microseconds.
@@ -64,7 +64,7 @@ impl VSync {
     }
 
     /// Waits for an edge that comes a whole number of frames after the last, unless the mode has
-    /// changed. One that is noise, or that a flash write made late, is passed over.
+    /// changed. An edge at any other time is noise, and is ignored.
     async fn follow(&mut self, Lock { edge: last, period, doubts }: Lock) -> Option<Lock> {
         Timer::at(last + PULSE_OVER).await;
         if self.is_active() {
@@ -103,7 +103,6 @@ impl VSync {
             return Pulses::Absent;
         }
 
-        let _timely = TIMELY.lock().await;
         self.lock = self.find_period().await;
         // Sync that began after the samples may rest at the other level.
         if let Some(Lock { period, .. }) = self.lock {

@@ -1,0 +1,107 @@
+//! The chip's settings and limits, and their record in flash.
+
+use core::fmt::{self, Write};
+
+use calibration_store::Copies;
+use crt_preamp::console::{self, Console, Effect, Reply};
+use crt_preamp::{Factory, Limits, RegisterMap};
+use crt_preamp_pico::Settings;
+use crt_preamp_pico::flash::{self, Slot};
+use crt_preamp_pico::ram::Flash;
+use embassy_futures::block_on;
+
+use crate::status::Dark;
+
+pub struct Calibration {
+    factory: Factory<Settings>,
+    console: Console<Settings>,
+    settings: Settings,
+    /// The saved record was refused, and the user has chosen nothing in its place.
+    refused: bool,
+    /// What a restart would load.
+    saved: Option<(Settings, Limits<Settings>)>,
+}
+
+impl Calibration {
+    /// Starts from the saved calibration, or from the factory's if none was ever saved. `out` is
+    /// told which.
+    pub fn start(factory: Factory<Settings>, flash: &mut Flash, out: &mut impl Write) -> Self {
+        let (console, settings) = (Console::with_factory(&factory), factory.settings());
+        let mut calibration = Self { factory, console, settings, refused: false, saved: None };
+        _ = calibration.load(flash, out);
+        calibration.refused = calibration.saved.is_none();
+        calibration
+    }
+
+    pub fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    pub fn is_refused(&self) -> bool {
+        self.refused
+    }
+
+    pub fn is_saved(&self) -> bool {
+        // Compare the fields only: the bits outside them come from the factory calibration.
+        self.saved.is_some_and(|(settings, limits)| {
+            settings.values().eq(self.settings.values()) && limits == *self.console.limits()
+        })
+    }
+
+    /// Fails while a field that has no safe default has not been set.
+    pub fn check_save(&self) -> Result<(), console::Error> {
+        self.console.check_save(&self.settings)
+    }
+
+    /// Gives `line` to the library's console.
+    pub fn run(&mut self, line: &str) -> Result<Reply<Settings>, console::Error> {
+        let (reply, effect) = self.console.run_with_effect(line, &mut self.settings)?;
+        self.refused &= !matches!(effect, Effect::Set | Effect::Step | Effect::Defaults);
+        Ok(reply)
+    }
+
+    /// Returns the state of the record's copies, or `None` after it has written an error to `out`.
+    // The flash never makes a task wait. So saves and loads block, out of line, and their buffers
+    // take RAM only while they run.
+    #[inline(never)]
+    pub fn save(
+        &mut self,
+        flash: &mut Flash,
+        out: &mut impl Write,
+    ) -> Result<Option<Copies>, fmt::Error> {
+        // Settings that nobody chose must not replace a record that other firmware can still read.
+        if self.refused {
+            return writeln!(out, "error: not saved: {}", Dark::Refused).map(|()| None);
+        }
+        let (settings, limits) = (self.settings, *self.console.limits());
+        match block_on(Slot::Calibration.of(flash).save(settings, limits)) {
+            Ok(copies) => {
+                self.saved = Some((settings, limits));
+                Ok(Some(copies))
+            }
+            Err(error) => writeln!(out, "error: not saved: {error}").map(|()| None),
+        }
+    }
+
+    #[inline(never)]
+    pub fn load(&mut self, flash: &mut Flash, out: &mut impl Write) -> fmt::Result {
+        let (record, copies) = match block_on(Slot::Calibration.of(flash).load()) {
+            Ok(Some(found)) => found,
+            Ok(None) => {
+                self.saved = Some((self.factory.settings(), self.factory.limits()));
+                return writeln!(out, "nothing has been saved yet");
+            }
+            Err(error) => return writeln!(out, "error: not loaded: {error}"),
+        };
+        let (settings, limits) = (record.settings, &record.limits);
+        if let Err(error) = self.console.load(&mut self.settings, settings, limits) {
+            return writeln!(out, "error: not loaded: {error}");
+        }
+        // The console keeps limits that were typed since the save, which a restart would not.
+        let mut restarted = Console::with_factory(&self.factory);
+        _ = restarted.load(&mut { settings }, settings, limits);
+        self.saved = Some((settings, *restarted.limits()));
+        self.refused = false;
+        flash::report(out, "loaded", copies)
+    }
+}

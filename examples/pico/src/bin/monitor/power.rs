@@ -1,0 +1,105 @@
+//! The set's power: a sense input on GP7, a relay on GP8 and a button on GP9. All are optional.
+
+use core::sync::atomic::Ordering::Relaxed;
+
+use embassy_rp::gpio::{Input, Level, Output, Pull};
+use embassy_rp::peripherals::{PIN_7, PIN_8, PIN_9};
+use embassy_rp::{Peri, pac};
+use embassy_time::{Duration, Instant, WithTimeout, block_for};
+
+use crate::shared::ASLEEP;
+
+/// How long the set's supplies get after a switch-on, before the chip is started.
+const SETTLING_TIME: Duration = Duration::from_millis(500);
+/// How long the button must stay at one level for that to count.
+const DEBOUNCE_TIME: Duration = Duration::from_millis(30);
+/// How long the pull-up may take to raise a sense pin that nothing drives.
+const PULL_UP_TIME: Duration = Duration::from_micros(100);
+const SENSE_PIN: usize = 7;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Supply {
+    Off,
+    /// The set has just been switched on, so whatever the chip was sent before is void.
+    Settling,
+    On,
+}
+
+pub struct Power {
+    /// High while the set is switched on.
+    sense: Input<'static>,
+    /// High to switch the set on.
+    relay: Output<'static>,
+    settled_at: Instant,
+}
+
+impl Power {
+    /// Switches the relay on. A set that is on already needs no time to settle.
+    pub fn new(sense: Peri<'static, PIN_7>, relay: Peri<'static, PIN_8>) -> Self {
+        let sense = Input::new(sense, Pull::Up);
+        block_for(PULL_UP_TIME);
+        take_sense_edges();
+        Self { sense, relay: Output::new(relay, Level::High), settled_at: Instant::MIN }
+    }
+
+    /// After any switch-off, however short, the next call returns `Off` or `Settling`.
+    pub fn supply(&mut self) -> Supply {
+        // The level is read first, so that a rise between the two reads is still seen as an edge.
+        let (is_off, has_changed) = (self.sense.is_low(), take_sense_edges());
+        let now = Instant::now();
+        if has_changed {
+            self.settled_at = now + SETTLING_TIME;
+        }
+        if is_off {
+            Supply::Off
+        } else if now < self.settled_at {
+            Supply::Settling
+        } else {
+            Supply::On
+        }
+    }
+
+    pub fn set_relay(&mut self, on: bool) {
+        self.relay.set_level(on.into());
+    }
+}
+
+/// Whether the sense pin has changed since the last call. The RP2040 latches a pin's edges even
+/// with its interrupt disabled, so polling misses none.
+fn take_sense_edges() -> bool {
+    let latches = pac::IO_BANK0.intr(0);
+    let seen = latches.read();
+    let (rose, fell) = (seen.edge_high(SENSE_PIN), seen.edge_low(SENSE_PIN));
+    // Writing a 1 clears a latch.
+    latches.write(|clear| {
+        clear.set_edge_high(SENSE_PIN, rose);
+        clear.set_edge_low(SENSE_PIN, fell);
+    });
+    rose || fell
+}
+
+/// Toggles sleep on each press of a button to ground. One that is held at start-up is no press.
+#[embassy_executor::task]
+pub async fn button(pin: Peri<'static, PIN_9>) {
+    let mut button = Input::new(pin, Pull::Up);
+    loop {
+        wait_until_steady(&mut button, Level::High).await;
+        wait_until_steady(&mut button, Level::Low).await;
+        // The console cannot interrupt this task, so the two steps are safe.
+        ASLEEP.store(!ASLEEP.load(Relaxed), Relaxed);
+    }
+}
+
+async fn wait_until_steady(pin: &mut Input<'_>, level: Level) {
+    let is_high = level == Level::High;
+    loop {
+        wait_for(pin, is_high).await;
+        if wait_for(pin, !is_high).with_timeout(DEBOUNCE_TIME).await.is_err() {
+            return;
+        }
+    }
+}
+
+async fn wait_for(pin: &mut Input<'_>, high: bool) {
+    if high { pin.wait_for_high().await } else { pin.wait_for_low().await }
+}
