@@ -132,6 +132,17 @@ fn long_captures_are_filtered_throughout() {
 }
 
 #[test]
+fn one_early_bit_is_read_wherever_the_filters_block_ends() {
+    // The clock is stretched just after the early edge, which is where a block would end.
+    let odd = "S 10001000a 00010000a 0 11:100 01:90000 1100100a 10101110a 0 P";
+    for at in 3..9 {
+        let wave = format!("{} {odd} {}", vec![WRITE; at].join(" "), [WRITE; 9].join(" "));
+        let listing = decode("", capture("0-:500 0d:4500 1d:5000", &wave)).clean();
+        assert_eq!(transfers(listing), LISTED.repeat(at + 10), "{at}");
+    }
+}
+
+#[test]
 fn names_are_checked_against_the_signals() {
     let samples = traffic(2).pack(1, [0, 1], &[2]);
     for (names, taken) in [
@@ -143,6 +154,12 @@ fn names_are_checked_against_the_signals() {
         assert!(run.err.contains("as named, the channels do not look like I2C"), "{run:?}");
         assert_eq!(transfers(run.warns(taken)), LISTED.repeat(2));
     }
+
+    // Swapped, this clock's short high pulses look like spikes on SDA, which leaves few faults.
+    let writes = "S 10001000a 11110001a 00000001a 0 P S 10001000a 00000011a 00000011a 0 P";
+    let swapped = capture("0d:40000 1d:8000", writes).replace("SCL,SDA", "SDA,SCL");
+    let listing = decode("", swapped).warns("as named");
+    assert_eq!(transfers(listing), "write 0x44: f1 01\nwrite 0x44: 03 03\n");
 
     // A bus that is only silent keeps its names.
     let silent = session(1, &["D0", "D1", "D2", "SCL", "SDA"], &traffic(2).pack(1, [0, 1], &[]));

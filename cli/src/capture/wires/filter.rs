@@ -1,10 +1,10 @@
 //! Cleans up SCL and SDA before they are decoded, as a chip's inputs do.
 //!
 //! Pulses of up to 50 ns are dropped, as the I²C specification asks of a chip. Two more repairs could
-//! harm an unusual but sound bus, so each block of edges is decoded with and without them:
+//! harm an unusual but sound bus, so each is left out of a block of edges where it adds faults:
 //!
-//! - dropping longer pulses that are still far shorter than the clock, unless that adds faults;
-//! - treating a change of SDA just before SCL falls as data, if that removes faults.
+//! - dropping longer pulses that are still far shorter than the clock;
+//! - treating a change of SDA just before SCL falls as data, and not as a start or a stop.
 
 use anyhow::Result;
 
@@ -122,12 +122,20 @@ impl FilteredDecoder {
         let limit = (clock / 3.0).min(250e-9).max(clock / 8.0);
         smooth.dropped.long += smooth.drop_pulses(|seconds| (0.0..limit).contains(&seconds));
 
-        let mut best = (self.trial(&smooth.edges), smooth.clone());
+        // A fault may not show until the next block, so the likelier reading comes first and wins a
+        // tie. On a very fast bus, what looks like early data is more likely a start.
+        let is_slow = clock > EARLY_DATA_SECONDS;
+        let read = |block: &Block, delays_data: bool| {
+            let block = if delays_data { block.clone().delay_data() } else { block.clone() };
+            (self.trial(&block.edges), block)
+        };
+        let mut best = read(&smooth, is_slow);
         if best.0.faults() > 0 {
-            for block in [smooth.delay_data(), spikeless.clone(), spikeless.delay_data()] {
-                let score = self.trial(&block.edges);
-                if score.faults() < best.0.faults() {
-                    best = (score, block);
+            let others =
+                [read(&smooth, !is_slow), read(&spikeless, is_slow), read(&spikeless, !is_slow)];
+            for other in others {
+                if other.0.faults() < best.0.faults() {
+                    best = other;
                 }
             }
         }
@@ -147,6 +155,7 @@ impl FilteredDecoder {
                 score.take(step, &decoder);
             }
         }
+        score.finish(&decoder);
         score
     }
 }

@@ -32,7 +32,7 @@ pub fn choose(
 
     let [named, any] = [true, false].map(|by_name| pairs(&names, flags, by_name));
     let mut ranked = match named[..] {
-        [pair] if is_plausible(recording, pair) => return Ok(pair),
+        [pair] if fits_signals(recording, pair, flags == [None; 2]) => return Ok(pair),
         [_] => Vec::new(),
         _ => rank(recording, &named)?,
     };
@@ -109,20 +109,25 @@ fn pairs(names: &[String], flags: [Option<usize>; 2], by_name: bool) -> Vec<[usi
     pairs.filter(|[scl, sda]| scl != sda).collect()
 }
 
-/// Whether the pair can be I²C. It also passes if the file is damaged, so that the decoding pass
-/// lists the traffic up to the damage, and then reports it.
-fn is_plausible(recording: &mut dyn Recording, pair: [usize; 2]) -> bool {
-    let mut bus = FilteredDecoder::new(MAX_BLOCK);
+/// Whether the pair can be I²C, and if it `may_be_swapped`, is no better the other way round. It also
+/// passes if the file is damaged, so that the decoding pass lists the traffic up to the damage.
+fn fits_signals(recording: &mut dyn Recording, pair: [usize; 2], may_be_swapped: bool) -> bool {
+    let [mut named, mut swapped] = [MAX_BLOCK; 2].map(FilteredDecoder::new);
     let mut clock = Clock::default();
     let played = recording.play(&pair, &mut |change| {
         if let Ok(bits) = change.levels {
             let seconds = clock.seconds(change.time).unwrap_or(f64::NAN);
-            bus.push(Edge::new(change.place, seconds, bits, [1, 2]), |_, _| Ok(()))?;
+            named.push(Edge::new(change.place, seconds, bits, [1, 2]), |_, _| Ok(()))?;
+            if may_be_swapped && !swapped.score.is_hopeless() {
+                swapped.push(Edge::new(change.place, seconds, bits, [2, 1]), |_, _| Ok(()))?;
+            }
         }
-        ensure!(!bus.score.is_certain(), "no more needs to be read");
+        // This error only stops the playback.
+        ensure!(!named.score.is_certain(), "no more needs to be read");
         Ok(())
     });
-    played.is_err() || bus.finish().is_plausible()
+    let (named, swapped) = (named.finish(), swapped.finish());
+    played.is_err() || (named.is_plausible() && named.merit() >= swapped.merit())
 }
 
 /// Decodes all the pairs at once, and returns those that look like a bus, the busiest first.
