@@ -38,9 +38,10 @@ fn every_shared_waveform_gives_its_transfers() {
 fn ignored_pulses_are_counted_and_those_that_a_chip_may_have_seen_mark_the_profile() {
     let profile = |clock| decode("--chip m61311 --profile", capture(clock, WRITE));
     let bouncing = profile("0-:500 0d:4500 1d:20 0d:50 1d:5000");
-    let bouncing = bouncing.warns("ignored 37 short pulses on SCL and 0 on SDA");
+    let bouncing = bouncing.warns("ignored short pulses: 37 on SCL and 0 on SDA");
     assert!(bouncing.contains("\ncontrast = 100\n") && !bouncing.contains("in doubt"));
-    let ringing = profile("0-:500 0d:4500 1d:200 0d:200 1d:5000").warns("ignored 37 short pulses");
+    let ringing =
+        profile("0-:500 0d:4500 1d:200 0d:200 1d:5000").warns("ignored short pulses: 37 on SCL");
     assert!(
         ringing.contains("\ncontrast = 100\n") && ringing.contains("doubt: ignored"),
         "{ringing}"
@@ -128,7 +129,7 @@ fn long_captures_are_filtered_throughout() {
     let long = format!("S 101000010 {}0 P", "010110100 ".repeat(100));
     let run = decode("", capture(clock, &vec![format!("{WRITE} {long}"); 5].join(" ")));
     let expected = format!("{LISTED}read  0x50:{}\n", " 5a".repeat(100)).repeat(5);
-    assert_eq!(transfers(run.warns("ignored 9470 short pulses on SCL")), expected);
+    assert_eq!(transfers(run.warns("ignored short pulses: 9470 on SCL")), expected);
 }
 
 #[test]

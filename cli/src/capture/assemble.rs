@@ -3,19 +3,19 @@
 use anyhow::{Context, Result, ensure};
 
 use super::analyzer::AnalyzerFilter;
-use super::number::Numbers;
+use super::number::NumberStyle;
 use super::row::{Ack, Event, Place, Row};
-use super::time::{Clock, Time};
+use super::time::{Time, TimeParser};
 use super::transfer::{Transfer, Transfers};
 use crate::report::{self, Warnings, quote};
 
 const MAX_TRANSFER: usize = 1 << 20;
-/// This many unreadable rows mean that the format was mistaken.
+/// After this many unreadable rows, the format is taken to have been misidentified.
 const MAX_UNREADABLE: u32 = 100;
 
 const NO_START: &str = "skipped data up to the next transfer, as its start is missing";
 const NO_BYTE: &str = "an acknowledge has no byte, so data is skipped up to the next transfer";
-const BROKEN: &str = "a transfer ends in mid-byte, so none of its bytes is trusted";
+pub const BROKEN: &str = "a transfer ends in mid-byte, so none of its bytes is trusted";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -27,19 +27,23 @@ enum State {
 }
 
 pub struct Assembler<'a> {
-    numbers: Numbers,
+    numbers: NumberStyle,
     assumes_acks: bool,
     analyzer: AnalyzerFilter<'a>,
     each: &'a mut Transfers<'a>,
     state: State,
     transfer: Transfer,
-    clock: Clock,
+    time_parser: TimeParser,
     unreadable: u32,
     pub doubts: DoubtLog,
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(numbers: Numbers, analyzer: Option<&'a str>, each: &'a mut Transfers<'a>) -> Self {
+    pub fn new(
+        numbers: NumberStyle,
+        analyzer: Option<&'a str>,
+        each: &'a mut Transfers<'a>,
+    ) -> Self {
         Self {
             numbers,
             assumes_acks: false,
@@ -47,7 +51,7 @@ impl<'a> Assembler<'a> {
             each,
             state: State::Idle,
             transfer: Transfer::default(),
-            clock: Clock::default(),
+            time_parser: TimeParser::default(),
             unreadable: 0,
             doubts: DoubtLog::default(),
         }
@@ -128,7 +132,7 @@ impl<'a> Assembler<'a> {
         self.close(State::Open)?;
         let transfer = &mut self.transfer;
         (transfer.place, transfer.address, transfer.read) = (row.place, address, read);
-        transfer.time = self.clock.seconds(row.time);
+        transfer.time = self.time_parser.seconds(row.time);
         if let (None, Time::Text(text @ [_, ..])) = (transfer.time, row.time) {
             self.doubts.bad_time(row.place, text);
         }
@@ -157,6 +161,7 @@ impl<'a> Assembler<'a> {
         }
     }
 
+    /// Sends on the open transfer, if there is one.
     fn close(&mut self, next: State) -> Result<()> {
         if std::mem::replace(&mut self.state, next) != State::Open {
             return Ok(());
@@ -188,7 +193,7 @@ pub struct DoubtLog {
 impl DoubtLog {
     /// Records a doubt about the whole file, once.
     pub fn guess(&mut self, sentence: &str) {
-        if !self.guesses.iter().any(|said| said == sentence) {
+        if !self.guesses.iter().any(|known| known == sentence) {
             report::warn(sentence);
             self.guesses.push(sentence.into());
         }

@@ -20,7 +20,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::SpooledTempFile;
 
-pub use assemble::Doubts;
+pub use assemble::{BROKEN, Doubts};
 pub use row::Place;
 pub use transfer::{Outcome, Transfer};
 
@@ -28,7 +28,7 @@ use crate::report::{self, Progress};
 use crate::text;
 use number::{AddressBits, Radix};
 
-/// How much of a capture is looked at to settle its format, radix and address width.
+/// How many bytes at the start of a capture decide its format, radix and address width.
 const LOOK_AHEAD: usize = 1 << 20;
 /// How many title lines may come before the capture's first row or header.
 const MAX_TITLES: usize = 50;
@@ -46,7 +46,7 @@ const SAL_ADVICE: &str = "this is a Logic 2 session, which only Logic can open: 
 
 const LOGICDATA_ADVICE: &str = "this is a Logic 1 session, which only Logic can open: in the I2C analyzer's menu, choose Export as text/csv file";
 
-/// The flags that settle what a capture leaves ambiguous.
+/// The flags that resolve what a capture leaves ambiguous.
 #[derive(clap::Args, Default)]
 #[group(skip)]
 pub struct Options {
@@ -110,7 +110,7 @@ fn dispatch<R: Read, F: Read + Seek>(
     let start = text::head(&mut input, LOOK_AHEAD)?;
     ensure!(!start.starts_with(b"<SALEAE>"), SAL_ADVICE);
     if start.starts_with(b"PK\x03\x04") {
-        return wires::read(wires::Form::Session, &mut whole(&start, input)?, options, &mut each);
+        return wires::read(wires::Form::Sr, &mut whole(&start, input)?, options, &mut each);
     }
 
     let head = text::head(&mut text::decode(&start[..])?, LOOK_AHEAD)?;
@@ -119,12 +119,12 @@ fn dispatch<R: Read, F: Read + Seek>(
         if let Some(form) = wires::recognise(line, rest, &titles) {
             return wires::read(form, &mut whole(&start, input)?, options, &mut each);
         }
-        if let Some(found) = lines::recognise(line, rest) {
+        if let Some(file) = lines::recognise(line, rest) {
             for title in titles {
                 let text = report::quote(title.text);
                 report::warn(format_args!("line {}: skipped as a title: {text}", title.number));
             }
-            return found.read(text::decode(start.chain(input))?, options, &mut each);
+            return file.read(text::decode(start.chain(input))?, options, &mut each);
         }
         ensure!(
             titles.len() < MAX_TITLES,
@@ -136,6 +136,7 @@ fn dispatch<R: Read, F: Read + Seek>(
     bail!("this is in no known form; {FORMS}")
 }
 
+/// Copies a pipe to a temporary file, which can be read more than once.
 fn spool(input: impl Read) -> Result<SpooledTempFile> {
     let mut file = tempfile::spooled_tempfile(LOOK_AHEAD);
     let len = io::copy(&mut input.take(MAX_PIPED + 1), &mut file)

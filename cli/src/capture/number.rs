@@ -21,7 +21,7 @@ pub enum AddressBits {
 }
 
 impl AddressBits {
-    /// Whether an address could be shown like this. With 8 bits, a read may lack its low bit.
+    /// Whether `shown` can be an address of this width. Some analysers leave the R/W bit 0 in a read.
     pub fn allows(self, shown: u8, read: bool) -> bool {
         match self {
             Self::Seven => shown < 0x80,
@@ -48,7 +48,7 @@ impl Number<'_> {
 
 /// How one file writes its numbers.
 #[derive(Clone, Copy)]
-pub struct Numbers {
+pub struct NumberStyle {
     /// `None` if every number has a prefix such as `0x`.
     pub radix: Option<Radix>,
     pub address_bits: AddressBits,
@@ -56,7 +56,7 @@ pub struct Numbers {
     pub assumed: bool,
 }
 
-impl Numbers {
+impl NumberStyle {
     /// For a reader that gives only [`Number::Byte`], with 7-bit addresses.
     pub const EXACT: Self = Self { radix: None, address_bits: AddressBits::Seven, assumed: false };
 

@@ -1,4 +1,4 @@
-//! What one row of any format says.
+//! The rows that every format is turned into: one bus event each, with its place in the file.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -11,7 +11,7 @@ use crate::text::Line;
 /// Where every reader sends its rows.
 pub type Rows<'a> = dyn FnMut(&Row<'_>) -> Result<()> + 'a;
 
-/// The ninth clock of a byte.
+/// Whether a byte was ACKed in its ninth clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ack {
     Yes,
@@ -22,7 +22,7 @@ pub enum Ack {
 
 #[derive(Clone, Copy)]
 pub enum Event<'a> {
-    /// Blank, or a repeat of what other rows say.
+    /// A blank row, or one that repeats other rows, such as a single bit.
     Nothing,
     /// A start or a stop.
     Boundary,
@@ -40,7 +40,7 @@ pub enum Event<'a> {
     Ack(Ack),
     /// Well formed, but not I²C. It is harmless if it is another analyser's.
     Other,
-    /// A row of an export that cannot be read. Many of these mean that the format was mistaken.
+    /// A row of an export that cannot be read. Many of these mean that the format was misidentified.
     Unreadable,
     /// A stretch of a log that cannot be read. Any number of these is normal.
     Garbled,

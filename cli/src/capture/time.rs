@@ -15,12 +15,12 @@ pub enum Time<'a> {
 
 /// Reads the times of one file. Dates count from the midnight before the first.
 #[derive(Default)]
-pub struct Clock {
+pub struct TimeParser {
     /// The first date, with its offset from UTC, in seconds.
     first_day: Option<(Date, i32)>,
 }
 
-impl Clock {
+impl TimeParser {
     pub fn seconds(&mut self, time: Time<'_>) -> Option<f64> {
         let seconds = match time {
             Time::Unknown | Time::Text(b"") => None,
@@ -48,7 +48,7 @@ pub fn decimal(text: &[u8]) -> Option<f64> {
     text.parse().or_else(|_| text.replacen(',', ".", 1).parse()).ok()
 }
 
-/// How many of a unit make a second.
+/// The number of `unit`s in a second, such as 1000 for `ms`.
 pub fn per_second(unit: &[u8]) -> Option<f64> {
     Some(match &trim(unit).to_ascii_lowercase()[..] {
         b"s" | b"seconds" => 1.0,
@@ -61,7 +61,7 @@ pub fn per_second(unit: &[u8]) -> Option<f64> {
     })
 }
 
-/// PulseView's `5.015 ms`, and past a minute its `1:02.345`.
+/// Parses PulseView's `5.015 ms`, or its `1:02.345` for times over a minute.
 fn with_unit(text: &[u8]) -> Option<f64> {
     if text.contains(&b':') {
         return text.split(|&c| c == b':').try_fold(0.0, |sum, part| {

@@ -10,15 +10,15 @@ pub type Transfers<'a> = dyn FnMut(&Transfer) -> Result<()> + 'a;
 
 #[derive(Clone, Debug, Default)]
 pub struct Transfer {
-    /// Where its first row is.
+    /// Where the transfer's first row is in the file.
     pub(super) place: Place,
     /// In seconds, where the capture has times.
     pub time: Option<f64>,
-    /// 7 bits.
+    /// The 7-bit address.
     pub address: u8,
     pub read: bool,
     pub data: Vec<u8>,
-    /// It ended in mid-byte, so any of its bytes may be shifted by a bit.
+    /// The transfer ended in mid-byte, so any of its bytes may be shifted by a bit.
     pub is_broken: bool,
     /// The address's ACK, then one for each data byte.
     pub(super) acks: Vec<Ack>,
@@ -36,7 +36,7 @@ pub enum Outcome {
 }
 
 impl Transfer {
-    /// Where in the file it starts, for a message.
+    /// Where in the file the transfer starts, for a message.
     pub fn place(&self) -> Place {
         self.place
     }

@@ -15,7 +15,7 @@ const COMMENT_WIDTH: usize = 96;
 /// What a capture shows of a chip's final state.
 pub struct Findings {
     pub fields: Vec<Finding>,
-    /// A sentence for each doubt, be it about one field or about all.
+    /// A sentence for each doubt, about one field or about the whole capture.
     pub doubts: Vec<String>,
     pub is_changed_by_rules: bool,
 }

@@ -5,17 +5,16 @@ use crt_preamp::picture::{Contrast, RgbGain};
 
 use super::export::{Finding, Findings};
 use super::tracker::Problem;
-use crate::capture::Place;
+use crate::capture::{BROKEN, Place};
 use crate::report;
 
-const BROKEN: &str = "a transfer ends in mid-byte, so none of its bytes is trusted";
 /// A capture of another chip has hundreds of different problems. The rest are only counted.
 const MAX_LISTED: usize = 8;
 
 /// The forbidden and undefined writes of a capture. Nobody knows what they did to the real chip.
 #[derive(Default)]
 pub struct BadWrites {
-    /// Each problem, where it first came, and how many more times it came.
+    /// Each problem, where it first occurred, and how many more times it did.
     listed: Vec<(Problem, Place, u64)>,
     unlisted: u64,
 }

@@ -32,7 +32,8 @@ pub fn open(path: &Path, expected: Option<Chip>) -> Result<(Rules, Option<Chip>)
     Ok((rules, chip))
 }
 
-/// The library stops at its first error, so that line is taken out and the rest tried again.
+/// Parses the rules, and reports every bad line. The library stops at its first error, so each bad
+/// line is removed and the rest parsed again.
 fn parse(document: &Document, entries: &[Entry]) -> Result<Rules> {
     let (mut entries, mut errors) = (Vec::from_iter(entries), Vec::new());
     loop {

@@ -22,7 +22,7 @@ pub struct Effect {
     pub is_bad_write: bool,
 }
 
-/// `in_part` is whether the write set any register all the same.
+/// What is wrong with a transfer. `in_part` is true if it set a register despite that.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Problem {
     Unacknowledged { trouble: &'static str, in_part: bool },
@@ -78,7 +78,7 @@ impl<S: RegisterMap> Tracker<S> {
         }
     }
 
-    /// Takes the next transfer. It has no effect to show if it is for another address.
+    /// Applies the next transfer, and returns its effect, or `None` if it is for another address.
     pub fn take(&mut self, transfer: &Transfer) -> Option<&Effect> {
         let outcome = transfer.outcome();
         let observed = observer::Transfer {

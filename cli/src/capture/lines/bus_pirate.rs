@@ -11,7 +11,7 @@ use crate::capture::row::{Ack, Event, Place, Row, Rows};
 use crate::text::{Line, is, unpad};
 
 /// The longest token, apart from colour codes.
-const LONGEST: usize = b"W[0x44]+".len();
+const MAX_TOKEN_LEN: usize = b"W[0x44]+".len();
 const MESSAGES: [&str; 4] = ["Sniffer", "Any key to exit", "I2C Sniffer", "Press x to exit"];
 
 #[derive(Clone, Copy)]
@@ -34,35 +34,37 @@ enum State {
 }
 
 #[derive(Default)]
-struct Reader {
+struct BusPirateLog {
     state: State,
     has_brackets: bool,
     /// The end of the last line, if that may be half a token.
-    kept: Vec<u8>,
+    partial_token: Vec<u8>,
     line: u64,
 }
 
 pub fn recognise(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
-    let mut opened = tokens(sniffed(line.text)).skip_while(|token| !matches!(token, Token::Start));
+    let mut opened =
+        tokens(strip_console_text(line.text)).skip_while(|token| !matches!(token, Token::Start));
     opened.find(|token| matches!(token, Token::Byte(_, Ack::Yes | Ack::No, _)))?;
     let votes = tokens(head).take(1000).map(|token| match token {
         Token::Byte(_, _, true) => 1,
         Token::Byte(_, _, false) => -1,
         _ => 0,
     });
-    Some(Box::new(Reader { has_brackets: votes.sum::<i32>() > 0, ..Reader::default() }))
+    Some(Box::new(BusPirateLog { has_brackets: votes.sum::<i32>() > 0, ..BusPirateLog::default() }))
 }
 
-impl Format for Reader {
+impl Format for BusPirateLog {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         self.line = line.number;
-        let joined = [&std::mem::take(&mut self.kept), sniffed(line.text)].concat();
+        let joined =
+            [&std::mem::take(&mut self.partial_token), strip_console_text(line.text)].concat();
         self.scan(&joined, false, rows)
     }
 
     fn finish(&mut self, rows: &mut Rows<'_>) -> Result<()> {
-        let kept = std::mem::take(&mut self.kept);
-        self.scan(&kept, true, rows)
+        let partial_token = std::mem::take(&mut self.partial_token);
+        self.scan(&partial_token, true, rows)
     }
 
     fn addresses(&self) -> Addresses {
@@ -74,13 +76,13 @@ impl Format for Reader {
     }
 }
 
-impl Reader {
+impl BusPirateLog {
     fn scan(&mut self, mut text: &[u8], is_last: bool, rows: &mut Rows<'_>) -> Result<()> {
         let mut row = Row::at(Place::Line(self.line), Event::Nothing);
         let is_whole = is_last || matches!(text, [.., b'+' | b'-', b']']);
         while !text.is_empty() {
-            if !is_whole && text.len() < LONGEST && may_go_on(text) {
-                self.kept = text.to_vec();
+            if !is_whole && text.len() < MAX_TOKEN_LEN && is_partial_token(text) {
+                self.partial_token = text.to_vec();
                 break;
             }
             row.text = text;
@@ -92,7 +94,7 @@ impl Reader {
                 }
                 (_, State::Garbled) => continue,
                 (Token::Stop, _) => (Event::Boundary, State::Data),
-                // Where bytes have brackets, the `[` before one that has none is no start.
+                // Where bytes have brackets, a byte without them has lost characters.
                 (Token::Byte(byte, ack, bracketed), state) if bracketed == self.has_brackets => {
                     match state {
                         State::Address => (Event::from_address_byte(byte, ack), State::Data),
@@ -108,7 +110,7 @@ impl Reader {
 }
 
 /// A line without the Bus Pirate's messages, its prompt, and what was typed there.
-fn sniffed(line: &[u8]) -> &[u8] {
+fn strip_console_text(line: &[u8]) -> &[u8] {
     let line = unpad(line);
     let prompt =
         line.iter().position(|&c| c == b'>').filter(|&at| at >= 3 && is(&line[at - 3..at], "I2C"));
@@ -120,7 +122,7 @@ fn sniffed(line: &[u8]) -> &[u8] {
 }
 
 /// Whether `text` is the start of a token that the next line may finish.
-fn may_go_on(text: &[u8]) -> bool {
+fn is_partial_token(text: &[u8]) -> bool {
     let fits = |(&c, &wanted): (&u8, &u8)| match wanted {
         b'h' => c.is_ascii_hexdigit(),
         b'W' => matches!(c, b'W' | b'R'),
@@ -155,7 +157,7 @@ fn token(text: &mut &[u8]) -> Token {
         [kind @ (b'W' | b'R'), b'[', b'0', b'x', high, low, b']', sign @ (b'+' | b'-'), ..] => {
             let address = hex(*high, *low).and_then(|address| address.checked_mul(2));
             let whole = |byte| Token::Byte(byte | u8::from(*kind == b'R'), ack(sign), true);
-            (address.map_or(Token::Junk, whole), LONGEST)
+            (address.map_or(Token::Junk, whole), MAX_TOKEN_LEN)
         }
         [b'[', ..] => (Token::Start, 1),
         [b']', ..] => (Token::Stop, 1),

@@ -18,17 +18,17 @@ enum Spelling {
 }
 
 #[derive(Default)]
-struct Reader {
+struct I2cDriverLog {
     spelling: Spelling,
 }
 
 pub fn recognise(line: Line<'_>, _: &[u8]) -> Option<Box<dyn Format>> {
-    let event = Reader::default().event(line.text)?;
+    let event = I2cDriverLog::default().event(line.text)?;
     let is_ours = matches!(event, Event::Address { .. } | Event::Data { .. });
-    is_ours.then(|| Box::new(Reader::default()) as _)
+    is_ours.then(|| Box::new(I2cDriverLog::default()) as _)
 }
 
-impl Format for Reader {
+impl Format for I2cDriverLog {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         rows(&Row::on(line, self.event(line.text).unwrap_or(Event::Garbled)))
     }
@@ -38,7 +38,7 @@ impl Format for Reader {
     }
 }
 
-impl Reader {
+impl I2cDriverLog {
     fn event(&mut self, line: &[u8]) -> Option<Event<'static>> {
         match unpad(line) {
             b"" => Some(Event::Nothing),

@@ -11,23 +11,23 @@ use crate::text::{Line, after, is, split_once, unpad};
 const LOST: &str = "listen missed some traffic here";
 
 #[derive(Default)]
-struct Reader {
+struct ListenLog {
     /// The last transfer's line ended in `...`, so a continuation is due.
-    goes_on: bool,
+    awaits_continuation: bool,
 }
 
 pub fn recognise(line: Line<'_>, _: &[u8]) -> Option<Box<dyn Format>> {
     let text = unpad(line.text);
     let is_ours = after(text, "# crt-preamp listen").is_some()
         || (is_traffic(text) && (timed(text).is_some() || text.starts_with(b"... ")));
-    is_ours.then(|| Box::new(Reader::default()) as _)
+    is_ours.then(|| Box::new(ListenLog::default()) as _)
 }
 
-impl Format for Reader {
+impl Format for ListenLog {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         let (text, mut row) = (unpad(line.text), Row::on(line, Event::Boundary));
         let mut rest = if let Some((seconds, rest)) = timed(text) {
-            if std::mem::take(&mut self.goes_on) && !is(rest, " lost") {
+            if std::mem::take(&mut self.awaits_continuation) && !is(rest, " lost") {
                 rows(&row.with(Event::Gap("the end of a transfer is missing")))?;
             }
             row.time = Time::Seconds(seconds);
@@ -48,9 +48,9 @@ impl Format for Reader {
             rows(&row)?;
             rest = more;
         }
-        self.goes_on = rest == b" ...";
+        self.awaits_continuation = rest == b" ...";
         rows(&row.with(match rest {
-            _ if self.goes_on => Event::Nothing,
+            _ if self.awaits_continuation => Event::Nothing,
             _ if is_end(rest) => Event::Boundary,
             _ if rest.strip_prefix(b" ?").is_some_and(is_end) => Event::Broken,
             _ if is(rest, " lost") => Event::Gap(LOST),

@@ -10,20 +10,20 @@ use super::{Addresses, Format, logic};
 use crate::capture::cells::Cells;
 use crate::capture::number::{Number, count, is_byte};
 use crate::capture::row::{Ack, Event, Row, Rows};
-use crate::capture::time::{Clock, Time};
+use crate::capture::time::{Time, TimeParser};
 use crate::text::{self, Line, either};
 
-const BY_TIME: &str = "every packet is numbered 0, so the transfers were split by time; Logic 2's Export Table has no such doubt";
+const SPLIT_BY_TIME: &str = "every packet is numbered 0, so the transfers were split by time; Logic 2's Export Table has no such doubt";
 const NO_TIMES: &str = "every packet is numbered 0, and the times are missing or too coarse to split them by: from Logic 2, use Export Table";
 const CLOSE_CALL: &str = "the times do not say for sure whether a transfer starts here";
 const SHARED_ID: &str = "one Packet ID has two transfers, so others may be run together; from Logic 2, use Export Table";
-const BACKWARDS: &str = "the Packet ID goes back, so a transfer may have been split in two";
-const LATE: &str = "the file starts at a later packet, whose first bytes may be missing";
+const ID_GOES_BACK: &str = "the Packet ID goes back, so a transfer may have been split in two";
+const STARTS_LATE: &str = "the file starts at a later packet, whose first bytes may be missing";
 
-struct Reader {
+struct I2cExport {
     table: Table,
     columns: Columns,
-    packets: Packets,
+    packets: PacketSplitter,
 }
 
 struct Columns {
@@ -46,19 +46,20 @@ pub fn recognise(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
         })
     })?;
 
-    let (mut clock, mut times, mut zeros, mut others) = (Clock::default(), Vec::new(), 0, 0);
+    let (mut time_parser, mut times, mut zeros, mut others) =
+        (TimeParser::default(), Vec::new(), 0, 0);
     for (line, _) in text::lines(head) {
         let (row, (id, _, read)) = columns.row(&mut table, line);
         if matches!(row.event, Event::Data { .. }) {
             *(if id == b"0" { &mut zeros } else { &mut others }) += 1;
-            times.extend(clock.seconds(row.time).map(|time| (time, read)));
+            times.extend(time_parser.seconds(row.time).map(|time| (time, read)));
         }
     }
     let pace = (zeros > 1 && others == 0).then(|| Pace::of(&times));
-    Some(Box::new(Reader { table, columns, packets: Packets::new(pace) }))
+    Some(Box::new(I2cExport { table, columns, packets: PacketSplitter::new(pace) }))
 }
 
-impl Format for Reader {
+impl Format for I2cExport {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         let (row, packet) = self.columns.row(&mut self.table, line);
         self.packets.take(&row, packet, rows)
@@ -93,13 +94,13 @@ impl Columns {
 /// A row's packet number, address and direction.
 type Packet<'a> = (&'a [u8], &'a [u8], bool);
 
-/// Follows the rows, to say which of them start a transfer.
+/// Follows the rows, to tell which of them start a transfer.
 #[derive(Default)]
-struct Packets {
+struct PacketSplitter {
     /// `Some` if every Packet ID is 0, and `Some(None)` if the times are unusable too.
     pace: Option<Option<Pace>>,
-    clock: Clock,
-    last: Last,
+    time_parser: TimeParser,
+    previous: PreviousRow,
     id: Vec<u8>,
     address: Vec<u8>,
     read: bool,
@@ -108,16 +109,16 @@ struct Packets {
 
 /// The kind of the previous row.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Last {
+enum PreviousRow {
     #[default]
     Header,
     /// The lost row may have been the first of the next row's packet.
     Unreadable,
-    Unanswered,
+    NackedAddress,
     Data(Ack),
 }
 
-impl Packets {
+impl PacketSplitter {
     fn new(pace: Option<Option<Pace>>) -> Self {
         Self { pace, ..Self::default() }
     }
@@ -127,30 +128,30 @@ impl Packets {
         let (mut by_time, mut start) = (None, row.time);
         if let (Event::Data { .. }, Some(pace)) = (row.event, self.pace) {
             let pace = pace.context(NO_TIMES)?;
-            let Some(time) = self.clock.seconds(row.time) else {
-                self.last = Last::Unreadable;
+            let Some(time) = self.time_parser.seconds(row.time) else {
+                self.previous = PreviousRow::Unreadable;
                 return rows(&row.with(Event::Unreadable));
             };
             start = Time::Seconds(time);
             by_time = Some(pace.splits(time - std::mem::replace(&mut self.time, time)));
         }
-        self.last = match row.event {
+        self.previous = match row.event {
             Event::Nothing => return Ok(()),
             Event::Boundary if self.pace.is_some() => {
-                rows(&row.with(Event::Guess(BY_TIME)))?;
-                Last::Header
+                rows(&row.with(Event::Guess(SPLIT_BY_TIME)))?;
+                PreviousRow::Header
             }
-            Event::Boundary => Last::Header,
-            Event::Address { .. } => Last::Unanswered,
+            Event::Boundary => PreviousRow::Header,
+            Event::Address { .. } => PreviousRow::NackedAddress,
             Event::Data { ack, .. } => {
                 if self.starts(row, packet, ack, by_time, rows)? {
                     let (address, read) = (Number::Text(packet.1), packet.2);
                     let event = Event::Address { address, read, ack: Ack::Yes };
                     rows(&Row { time: start, ..row.with(event) })?;
                 }
-                Last::Data(ack)
+                PreviousRow::Data(ack)
             }
-            _ => Last::Unreadable,
+            _ => PreviousRow::Unreadable,
         };
         packet.0.clone_into(&mut self.id);
         packet.1.clone_into(&mut self.address);
@@ -167,36 +168,39 @@ impl Packets {
         by_time: Option<(bool, bool)>,
         rows: &mut Rows<'_>,
     ) -> Result<bool> {
-        let mut say = |event| rows(&row.with(event));
+        let mut send = |event| rows(&row.with(event));
         let is_same_target = address == self.address && read == self.read;
-        Ok(match (self.last, by_time) {
-            (Last::Header, _) if !matches!(id, b"" | b"0" | b"1") => {
-                say(Event::Doubt(LATE)).map(|()| true)?
+        Ok(match (self.previous, by_time) {
+            (PreviousRow::Header, _) if !matches!(id, b"" | b"0" | b"1") => {
+                send(Event::Doubt(STARTS_LATE)).map(|()| true)?
             }
-            (Last::Header, _) => true,
-            (Last::Unreadable, _) => false,
-            // A controller may carry on after its address went unanswered.
-            (Last::Unanswered, _) => !(is_same_target && ack == Ack::No),
-            (Last::Data(_), _) if id != self.id => {
+            (PreviousRow::Header, _) => true,
+            (PreviousRow::Unreadable, _) => false,
+            // A controller may keep sending data after its address was NACKed.
+            (PreviousRow::NackedAddress, _) => !(is_same_target && ack == Ack::No),
+            (PreviousRow::Data(_), _) if id != self.id => {
                 let goes_back = !id.is_empty() && (id.len(), id) < (self.id.len(), &self.id[..]);
-                if goes_back { say(Event::Doubt(BACKWARDS)).map(|()| true)? } else { true }
+                if goes_back { send(Event::Doubt(ID_GOES_BACK)).map(|()| true)? } else { true }
             }
-            (Last::Data(_), None) if !is_same_target => {
-                say(Event::Doubt(SHARED_ID)).map(|()| true)?
+            (PreviousRow::Data(_), None) if !is_same_target => {
+                send(Event::Doubt(SHARED_ID)).map(|()| true)?
             }
-            (Last::Data(_), None) => false,
+            (PreviousRow::Data(_), None) => false,
             // A read ends with the byte that is not acknowledged.
-            (Last::Data(last), Some(_)) if !is_same_target || (read && last == Ack::No) => true,
-            (Last::Data(_), Some(_)) if read => false,
-            (Last::Data(_), Some((splits, true))) => {
-                say(Event::Doubt(CLOSE_CALL)).map(|()| splits)?
+            (PreviousRow::Data(last), Some(_)) if !is_same_target || (read && last == Ack::No) => {
+                true
             }
-            (Last::Data(_), Some((splits, false))) => splits,
+            (PreviousRow::Data(_), Some(_)) if read => false,
+            (PreviousRow::Data(_), Some((splits, true))) => {
+                send(Event::Doubt(CLOSE_CALL)).map(|()| splits)?
+            }
+            (PreviousRow::Data(_), Some((splits, false))) => splits,
         })
     }
 }
 
-/// A slower bus is taken for one whose transfers all have one byte. The iMac's byte takes 1.5 ms.
+/// The longest that a byte can take, in seconds: twice the iMac's. If even the shortest gaps are
+/// longer, every transfer is taken to have one byte.
 const SLOWEST_BYTE: f64 = 3e-3;
 
 /// The usual time of a byte, in seconds. Within a transfer, data bytes come that far apart. Between
@@ -215,8 +219,9 @@ impl Pace {
         let mut gaps: Vec<Gap> = gaps.filter(|&(seconds, _)| seconds >= 0.0).collect();
         gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-        // The shortest gaps are those inside transfers, unless they are outliers: rare in writes,
-        // and followed by a far commoner gap that can be a byte, and then by gaps between transfers.
+        // The shortest group of gaps is normally the one inside transfers. It is skipped as outliers
+        // if few writes have it, a longer group is far commoner and still short enough to be a byte,
+        // and yet longer gaps remain to separate the transfers.
         let (shortest, mut rest) = Self::shortest_group(&gaps)?;
         let (mut pace, mut group, mut outliers) = (shortest, shortest, 0);
         let in_writes = |gaps: &[Gap]| gaps.iter().filter(|(_, is_write)| *is_write).count();

@@ -61,14 +61,14 @@ enum Addresses {
     /// The format has one spelling, so `--radix` and `--address-bits` do not apply.
     Exact,
     Seven,
-    /// With 7 bits, or as the byte on the wire.
+    /// With 7 bits, or with 8 whose lowest is the R/W bit.
     SevenOrWire,
-    /// Either of those, or with 8 bits of which the last is always 0.
+    /// With 7 bits, or with 8 whose lowest is either the R/W bit or always 0.
     Any,
 }
 
-/// A file whose format is known.
-pub struct Found<'a> {
+/// A file of decoded traffic whose format has been recognised.
+pub struct DecodedFile<'a> {
     recognise: Recogniser,
     /// The reader for the survey. `recognise` makes a fresh one for the real pass.
     format: Box<dyn Format>,
@@ -77,15 +77,15 @@ pub struct Found<'a> {
     head: &'a [u8],
 }
 
-pub fn recognise<'a>(first: Line<'a>, head: &'a [u8]) -> Option<Found<'a>> {
+pub fn recognise<'a>(first: Line<'a>, head: &'a [u8]) -> Option<DecodedFile<'a>> {
     let found = |recognise: Recogniser| {
-        Some(Found { recognise, format: recognise(first, head)?, first, head })
+        Some(DecodedFile { recognise, format: recognise(first, head)?, first, head })
     };
     FORMATS.into_iter().find_map(found)
 }
 
-impl Found<'_> {
-    /// `input` is the whole file.
+impl DecodedFile<'_> {
+    /// Surveys the start of the file, then reads `input`, which is the whole file.
     pub fn read<'a>(
         self,
         input: impl Read,

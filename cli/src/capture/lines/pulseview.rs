@@ -2,24 +2,24 @@
 
 use anyhow::{Result, ensure};
 
-use super::sigrok::Annotations;
+use super::sigrok::AnnotationParser;
 use super::table::{ABSENT, Table};
 use super::{Addresses, Format};
 use crate::capture::number::count;
 use crate::capture::row::{Event, Place, Row, Rows};
-use crate::capture::time::{Clock, Time};
+use crate::capture::time::{Time, TimeParser};
 use crate::text::{self, Line, is, split_once, unpad};
 
 /// The exported annotations: `5015-5085 I²C: Address/data: Address write: 44`.
 #[derive(Default)]
-struct Export(Order, Annotations);
+struct AnnotationExport(Sorter, AnnotationParser);
 
-/// The first rows may be those of a decoder that is stacked on the I²C one.
+/// Looks past the first line, which may come from a decoder that is stacked on the I²C one.
 pub fn recognise_annotations(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
     fields(line.text)?;
     let mut lines = text::lines(head).filter_map(|(line, _)| fields(line.text));
     lines.find(|(_, decoder, text)| is_i2c(decoder) && is_row(text))?;
-    Some(Box::new(Export::default()))
+    Some(Box::new(AnnotationExport::default()))
 }
 
 /// Whether the text starts with the name of a row, which sigrok-cli does not print.
@@ -28,7 +28,7 @@ fn is_row(text: &[u8]) -> bool {
         .is_some_and(|(row, _)| is(unpad(row), "Address/data") || is(unpad(row), "Bits"))
 }
 
-impl Format for Export {
+impl Format for AnnotationExport {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         let (sample, event) = match fields(line.text) {
             Some((sample, decoder, text)) if is_i2c(decoder) => {
@@ -75,12 +75,12 @@ fn is_i2c(name: &[u8]) -> bool {
 struct TabularView {
     table: Table,
     columns: Columns,
-    annotations: Annotations,
-    order: Order,
-    clock: Clock,
+    annotations: AnnotationParser,
+    sorter: Sorter,
+    time_parser: TimeParser,
 }
 
-/// The user can hide any column.
+/// Any of these but `value` may be `ABSENT`, as the user can hide columns.
 struct Columns {
     sample: usize,
     decoder: usize,
@@ -94,8 +94,8 @@ pub fn recognise_table(line: Line<'_>, _: &[u8]) -> Option<Box<dyn Format>> {
         let value = names.find("value").filter(|_| decoder != ABSENT || row != ABSENT)?;
         Some(Columns { sample: names.any(&["sample"]), decoder, row, value })
     })?;
-    let (annotations, order, clock) = Default::default();
-    Some(Box::new(TabularView { table, columns, annotations, order, clock }))
+    let (annotations, sorter, time_parser) = Default::default();
+    Some(Box::new(TabularView { table, columns, annotations, sorter, time_parser }))
 }
 
 impl Format for TabularView {
@@ -116,15 +116,16 @@ impl Format for TabularView {
         let event = match (parsed, row.event) {
             (Some(event), _) => event,
             (None, Event::Nothing) => return Ok(()),
-            (None, Event::Boundary) => return self.order.flush(rows),
+            (None, Event::Boundary) => return self.sorter.flush(rows),
             (None, _) => Event::Unreadable,
         };
-        let time = matches!(event, Event::Address { .. }).then(|| self.clock.seconds(row.time));
-        self.order.add(sample, row.place, time.flatten(), event, rows)
+        let time =
+            matches!(event, Event::Address { .. }).then(|| self.time_parser.seconds(row.time));
+        self.sorter.add(sample, row.place, time.flatten(), event, rows)
     }
 
     fn finish(&mut self, rows: &mut Rows<'_>) -> Result<()> {
-        self.order.flush(rows)
+        self.sorter.flush(rows)
     }
 
     fn addresses(&self) -> Addresses {
@@ -132,10 +133,10 @@ impl Format for TabularView {
     }
 }
 
-/// How far out of place an annotation may be.
+/// How many annotations out of order one may be.
 const WINDOW: usize = 20_000;
 
-struct Held {
+struct Annotation {
     sample: u64,
     place: Place,
     time: Option<f64>,
@@ -144,15 +145,15 @@ struct Held {
 
 /// Buffers annotations, and sends them on in the order of their samples.
 #[derive(Default)]
-struct Order {
-    held: Vec<Held>,
+struct Sorter {
+    held: Vec<Annotation>,
     /// The samples of the last annotation that came in, and of the last that went out.
-    latest: u64,
-    passed: u64,
+    last_added: u64,
+    last_sent: u64,
 }
 
-impl Order {
-    /// An annotation with no sample stays behind the one before it.
+impl Sorter {
+    /// Buffers an annotation. One with no sample number sorts just after the previous one.
     fn add(
         &mut self,
         sample: Option<u64>,
@@ -164,27 +165,27 @@ impl Order {
         if matches!(event, Event::Nothing) {
             return Ok(());
         }
-        let sample = sample.unwrap_or(self.latest);
-        if sample < self.latest && self.begins_another_export(event) {
+        let sample = sample.unwrap_or(self.last_added);
+        if sample < self.last_added && self.begins_another_export(event) {
             self.flush(rows)?;
         }
         ensure!(
-            sample >= self.passed,
+            sample >= self.last_sent,
             "{place} is out of order by more than the limit of {WINDOW} annotations: sort the file by sample"
         );
-        self.latest = sample;
-        self.held.push(Held { sample, place, time, event });
-        if self.held.len() == 2 * WINDOW { self.pass(WINDOW, rows) } else { Ok(()) }
+        self.last_added = sample;
+        self.held.push(Annotation { sample, place, time, event });
+        if self.held.len() == 2 * WINDOW { self.send_oldest(WINDOW, rows) } else { Ok(()) }
     }
 
     fn flush(&mut self, rows: &mut Rows<'_>) -> Result<()> {
-        self.pass(self.held.len(), rows)?;
-        (self.latest, self.passed) = (0, 0);
+        self.send_oldest(self.held.len(), rows)?;
+        (self.last_added, self.last_sent) = (0, 0);
         Ok(())
     }
 
-    /// Joined exports each count from 0, and must not be shuffled together. One ends with an
-    /// acknowledge and a stop, and the next goes back to a start or an address.
+    /// Exports that were joined into one file each count samples from 0, and must be sorted apart.
+    /// At a join, an ACK and a stop are followed by a start or an address with an earlier sample.
     fn begins_another_export(&self, event: Event<'_>) -> bool {
         let [.., ack, stop] = &self.held[..] else { return false };
         matches!(event, Event::Boundary | Event::Address { .. })
@@ -192,10 +193,10 @@ impl Order {
             && ack.sample < stop.sample
     }
 
-    fn pass(&mut self, count: usize, rows: &mut Rows<'_>) -> Result<()> {
+    fn send_oldest(&mut self, count: usize, rows: &mut Rows<'_>) -> Result<()> {
         self.held.sort_by_key(|held| held.sample);
-        self.held.drain(..count).try_for_each(|Held { sample, place, time, event }| {
-            self.passed = sample;
+        self.held.drain(..count).try_for_each(|Annotation { sample, place, time, event }| {
+            self.last_sent = sample;
             rows(&Row { time: time.map_or(Time::Unknown, Time::Seconds), ..Row::at(place, event) })
         })
     }

@@ -8,15 +8,15 @@ use crate::capture::row::{Ack, Event, Row, Rows};
 use crate::text::{Line, after, is, split_once, trim, unpad};
 
 #[derive(Default)]
-struct Reader(Annotations);
+struct SigrokText(AnnotationParser);
 
 pub fn recognise(line: Line<'_>, _: &[u8]) -> Option<Box<dyn Format>> {
-    let row = row(&mut Annotations::default(), line);
+    let row = row(&mut AnnotationParser::default(), line);
     let is_ours = !matches!(row.event, Event::Unreadable) && after(row.analyzer, "i2c").is_some();
-    is_ours.then(|| Box::new(Reader::default()) as _)
+    is_ours.then(|| Box::new(SigrokText::default()) as _)
 }
 
-impl Format for Reader {
+impl Format for SigrokText {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         rows(&row(&mut self.0, line))
     }
@@ -27,7 +27,7 @@ impl Format for Reader {
 }
 
 /// Parses `i2c-1: Data write: 4A`, with or without a range of samples before it.
-fn row<'a>(annotations: &mut Annotations, line: Line<'a>) -> Row<'a> {
+fn row<'a>(annotations: &mut AnnotationParser, line: Line<'a>) -> Row<'a> {
     let text = unpad(line.text);
     let Some((label, text)) = split_once(text, b':') else {
         return Row::on(line, if text.is_empty() { Event::Nothing } else { Event::Unreadable });
@@ -50,12 +50,12 @@ fn unquote(text: &[u8]) -> &[u8] {
 
 /// Parses the annotations of sigrok's I²C decoder.
 #[derive(Default)]
-pub struct Annotations {
+pub struct AnnotationParser {
     /// A byte had a leading 0, so a later byte with one digit must be damaged.
     is_padded: bool,
 }
 
-impl Annotations {
+impl AnnotationParser {
     /// Parses `text`, such as `Data write: 4A`, which is part of `line`.
     pub fn parse(&mut self, text: &[u8], line: Line<'_>) -> Option<Event<'static>> {
         let ack = Ack::Unknown;

@@ -8,16 +8,16 @@ use clap::ValueEnum;
 use super::Addresses;
 use crate::capture::Options;
 use crate::capture::analyzer::AnalyzerFilter;
-use crate::capture::number::{AddressBits, Number, Numbers, Radix, byte};
+use crate::capture::number::{AddressBits, Number, NumberStyle, Radix, byte};
 use crate::capture::row::{Ack, Event, Row};
 use crate::report::{self, quote};
 
 pub struct Survey<'a> {
     options: &'a Options,
     analyzer: AnalyzerFilter<'a>,
-    /// How often each number without a `0x` came, and how many came with one.
+    /// How often each number without a `0x` occurs, and how many numbers have one.
     bare: BTreeMap<Vec<u8>, usize>,
-    marked: usize,
+    prefixed: usize,
     /// The text of each address, and whether the transfer was a read.
     addresses: BTreeSet<(Vec<u8>, bool)>,
     has_acks: bool,
@@ -32,7 +32,7 @@ impl<'a> Survey<'a> {
             options,
             analyzer: AnalyzerFilter::new(options.analyzer.as_deref()),
             bare: BTreeMap::new(),
-            marked: 0,
+            prefixed: 0,
             addresses: BTreeSet::new(),
             has_acks: false,
             awaits_ack: false,
@@ -65,7 +65,7 @@ impl<'a> Survey<'a> {
             Some(Number::Text(text)) if byte(text, None).is_none() => {
                 *self.bare.entry(text.to_vec()).or_default() += 1;
             }
-            Some(_) => self.marked += 1,
+            Some(_) => self.prefixed += 1,
         }
         Ok(())
     }
@@ -74,9 +74,9 @@ impl<'a> Survey<'a> {
         self.skips_acks && !self.has_acks
     }
 
-    pub fn numbers(&self, style: Addresses) -> Result<Numbers> {
+    pub fn numbers(&self, style: Addresses) -> Result<NumberStyle> {
         if style == Addresses::Exact {
-            return Ok(Numbers::EXACT);
+            return Ok(NumberStyle::EXACT);
         }
         let radix = self.options.radix.map_or_else(|| self.radix(), |radix| Ok(Some(radix)))?;
         let addresses = self.addresses.iter();
@@ -85,13 +85,13 @@ impl<'a> Survey<'a> {
             Some(bits) => (bits, false),
             None => address_bits(&addresses.collect(), style)?,
         };
-        Ok(Numbers { radix, address_bits, assumed })
+        Ok(NumberStyle { radix, address_bits, assumed })
     }
 
     /// The one radix that reads more of the numbers than any other.
     fn radix(&self) -> Result<Option<Radix>> {
-        // Among numbers with a 0x, a rare one without is damage.
-        let is_bare = self.bare.values().sum::<usize>() > self.marked;
+        // Among numbers with a 0x, a rare one without it is a damaged cell.
+        let is_bare = self.bare.values().sum::<usize>() > self.prefixed;
         let Some(example) = self.bare.keys().next().filter(|_| is_bare) else { return Ok(None) };
         let score = |radix: Radix| {
             let readable = self.bare.iter().filter(|(text, _)| byte(text, Some(radix)).is_some());

@@ -16,10 +16,10 @@ pub struct Table {
     header: Vec<u8>,
 }
 
-/// The columns' names, as their letters in lower case.
-pub struct Names(Vec<Vec<u8>>);
+/// The columns' names in lower case, with everything but letters removed.
+pub struct ColumnNames(Vec<Vec<u8>>);
 
-impl Names {
+impl ColumnNames {
     pub fn find(&self, wanted: &str) -> Option<usize> {
         self.0.iter().position(|name| name == wanted.as_bytes())
     }
@@ -31,12 +31,15 @@ impl Names {
 
 impl Table {
     /// Reads `line` as a header, if `columns` finds the names that it needs there.
-    pub fn with_header<C>(line: &[u8], columns: fn(&Names) -> Option<C>) -> Option<(Self, C)> {
+    pub fn with_header<C>(
+        line: &[u8],
+        columns: fn(&ColumnNames) -> Option<C>,
+    ) -> Option<(Self, C)> {
         let letters = |cell: &[u8]| {
             cell.iter().filter(|c| c.is_ascii_alphabetic()).map(u8::to_ascii_lowercase).collect()
         };
         Splitter::candidates(line).find_map(|mut splitter| {
-            let names = Names(splitter.split(line).from(0).map(letters).collect());
+            let names = ColumnNames(splitter.split(line).from(0).map(letters).collect());
             let columns = columns(&names)?;
             let time = names.any(&["times", "time", "starttime"]);
             let analyzer = names.any(&["analyzername", "name"]);

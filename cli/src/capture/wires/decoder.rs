@@ -1,4 +1,4 @@
-//! From the levels of SCL and SDA to starts, stops and bytes, and how much those look like I²C.
+//! Decodes the levels of SCL and SDA into starts, stops and bytes, and scores how like I²C they are.
 
 /// How a start or a stop ended the traffic before it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -7,16 +7,18 @@ pub enum Ending {
     Quiet,
     /// There was a start, and then no byte.
     Empty,
+    /// The transfer ended after a whole byte.
     Whole,
-    /// It came during the chip's ACK, when SDA cannot rise.
+    /// SDA rose during the chip's ACK. The chip holds it low then, so a clock was missed.
     DuringAck,
     MidByte,
     /// There were clocks, but no start before them.
     NoStart,
 }
 
+/// A start, a stop or a byte.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Step {
+pub enum Symbol {
     Start(Ending),
     Stop(Ending),
     /// The byte on the wire, and whether it was ACKed.
@@ -37,7 +39,7 @@ enum State {
     Data,
 }
 
-/// Looks at edges and never at times, so a stretched clock is nothing special.
+/// An I²C decoder. It uses only the order of edges, so clock stretching needs no handling.
 #[derive(Clone, Default)]
 pub struct Decoder {
     /// SCL, then SDA.
@@ -56,15 +58,15 @@ pub struct Decoder {
 impl Decoder {
     /// Where both lines changed at once, SDA is taken to have changed while SCL was low, as it must
     /// for a bit. On a free bus, though, two falling lines can only be a start.
-    pub fn step(&mut self, levels: [bool; 2]) -> Option<Step> {
+    pub fn step(&mut self, levels: [bool; 2]) -> Option<Symbol> {
         let is_free = self.state == State::Free && self.clocks == 0;
         match (self.levels.replace(levels)?, levels) {
             ([false, _], [true, sda]) => self.clock(sda),
             ([true, true], [scl, false]) if scl || is_free => {
                 self.had_clear_start = scl;
-                Some(Step::Start(self.enter(State::Address)))
+                Some(Symbol::Start(self.enter(State::Address)))
             }
-            ([true, false], [true, true]) => Some(Step::Stop(self.enter(State::Free))),
+            ([true, false], [true, true]) => Some(Symbol::Stop(self.enter(State::Free))),
             _ => None,
         }
     }
@@ -89,7 +91,7 @@ impl Decoder {
         ending
     }
 
-    fn clock(&mut self, sda: bool) -> Option<Step> {
+    fn clock(&mut self, sda: bool) -> Option<Symbol> {
         self.bits = self.bits << 1 | u16::from(sda);
         self.clocks = self.clocks.saturating_add(1);
         if self.clocks != 9 || matches!(self.state, State::Unknown | State::Free) {
@@ -102,7 +104,7 @@ impl Decoder {
         self.chip_acked = ack && (is_address || self.is_write);
         (self.state, self.clocks) =
             (if is_address && !ack { State::Nacked } else { State::Data }, 0);
-        Some(if is_address { Step::Address(byte, ack) } else { Step::Data(byte, ack) })
+        Some(if is_address { Symbol::Address(byte, ack) } else { Symbol::Data(byte, ack) })
     }
 }
 
@@ -122,10 +124,10 @@ pub struct Score {
     acks_after_nack: u64,
     /// The capture began in mid-transfer, or never has a start.
     lacks_first_start: bool,
-    /// A clear start was followed by a byte that is not zero.
+    /// A start in which SDA fell before SCL was followed by a byte that is not zero.
     has_clear_address: bool,
     /// There has been a start or a stop.
-    has_condition: bool,
+    has_start_or_stop: bool,
     transfer: Tally,
 }
 
@@ -140,10 +142,10 @@ struct Tally {
 }
 
 impl Score {
-    /// Counts a step that `decoder` has just returned.
-    pub fn take(&mut self, step: Step, decoder: &Decoder) {
-        match step {
-            Step::Address(byte, ack) | Step::Data(byte, ack) => {
+    /// Counts a symbol that `decoder` has just returned.
+    pub fn take(&mut self, symbol: Symbol, decoder: &Decoder) {
+        match symbol {
+            Symbol::Address(byte, ack) | Symbol::Data(byte, ack) => {
                 let transfer = &mut self.transfer;
                 transfer.has_one |= byte != 0;
                 transfer.has_zero |= byte != 0xff;
@@ -154,7 +156,7 @@ impl Score {
                 self.has_clear_address |= decoder.had_clear_start && transfer.has_one;
                 self.bytes += 1;
             }
-            Step::Start(ending) | Step::Stop(ending) => self.end(ending),
+            Symbol::Start(ending) | Symbol::Stop(ending) => self.end(ending),
         }
     }
 
@@ -178,17 +180,18 @@ impl Score {
             }
             Ending::Quiet | Ending::Whole => {}
             Ending::Empty => self.empty += 1,
-            Ending::NoStart if !self.has_condition => self.lacks_first_start = true,
+            Ending::NoStart if !self.has_start_or_stop => self.lacks_first_start = true,
             Ending::NoStart | Ending::MidByte | Ending::DuringAck => self.broken += 1,
         }
-        self.has_condition = true;
+        self.has_start_or_stop = true;
     }
 
     pub fn faults(&self) -> u64 {
         self.broken + self.empty + self.acks_after_nack + u64::from(self.lacks_first_start)
     }
 
-    /// How busy the bus is, or `None` unless the signals alone show that it is I²C.
+    /// The evidence less the weighted faults, which is higher for a busier bus. `None` if the signals
+    /// alone do not show that the channels are I²C.
     pub fn merit(&self) -> Option<u64> {
         let odd = self.acks_after_nack + u64::from(self.lacks_first_start);
         let against = 4 * self.broken + 2 * odd + self.empty;
@@ -202,13 +205,13 @@ impl Score {
         self.merit().is_some() || self.faults() == 0 || (self.has_clear_address && is_mostly_whole)
     }
 
-    /// Whether more decoding could hardly show that it is I²C.
-    pub fn is_hopeless(&self) -> bool {
+    /// Whether the faults are so many that the rest of the capture need not be scored.
+    pub fn is_surely_not_i2c(&self) -> bool {
         self.faults() > 10_000 + 10 * self.evidence
     }
 
-    /// Whether more decoding could hardly show that it is not I²C.
-    pub fn is_certain(&self) -> bool {
+    /// Whether the evidence is so strong that the rest of the capture need not be scored.
+    pub fn is_surely_i2c(&self) -> bool {
         self.merit() > Some(1000)
     }
 }

@@ -8,13 +8,14 @@
 
 use anyhow::Result;
 
-use super::decoder::{Decoder, Score, Step};
+use super::decoder::{Decoder, Score, Symbol};
 use crate::capture::row::Place;
 
 /// Both limits are a little over the specification's, so that rounding cannot exclude them.
 const SPIKE_SECONDS: f64 = 50.1e-9;
 const EARLY_DATA_SECONDS: f64 = 300.1e-9;
-/// So many pulses in a row are a clock, and not ringing. Every byte has at least eight.
+/// This many similar pulses in a row are taken for the clock, as ringing dies out sooner. Every byte
+/// has at least eight.
 const CLOCK_RUN: usize = 6;
 /// The most edges to buffer: about 40 bytes of traffic.
 pub const MAX_BLOCK: usize = 1024;
@@ -44,11 +45,11 @@ impl Edge {
 pub struct Dropped {
     pub scl: u64,
     pub sda: u64,
-    /// Those of over 50 ns, which a chip may have taken for real.
+    /// How many of them lasted over 50 ns, so that a chip may not have ignored them.
     pub long: u64,
 }
 
-/// A [`Decoder`] behind the filter. Steps come out late, a block at a time.
+/// A [`Decoder`] behind the filter. Symbols come out late, a block at a time.
 #[derive(Default)]
 pub struct FilteredDecoder {
     block_len: usize,
@@ -63,7 +64,11 @@ impl FilteredDecoder {
         Self { block_len, ..Self::default() }
     }
 
-    pub fn push(&mut self, edge: Edge, each: impl FnMut(Step, &Edge) -> Result<()>) -> Result<()> {
+    pub fn push(
+        &mut self,
+        edge: Edge,
+        each: impl FnMut(Symbol, &Edge) -> Result<()>,
+    ) -> Result<()> {
         self.pending.push(edge);
         let len = self.pending.len();
         if len < self.block_len {
@@ -76,7 +81,7 @@ impl FilteredDecoder {
     }
 
     /// Decodes all that is buffered.
-    pub fn flush(&mut self, each: impl FnMut(Step, &Edge) -> Result<()>) -> Result<()> {
+    pub fn flush(&mut self, each: impl FnMut(Symbol, &Edge) -> Result<()>) -> Result<()> {
         self.decode(self.pending.len(), each)?;
         self.pending.clear();
         Ok(())
@@ -92,16 +97,16 @@ impl FilteredDecoder {
     fn decode(
         &mut self,
         len: usize,
-        mut each: impl FnMut(Step, &Edge) -> Result<()>,
+        mut each: impl FnMut(Symbol, &Edge) -> Result<()>,
     ) -> Result<()> {
         // Taken out, so that nothing is left to decode twice if `each` fails.
         let mut pending = std::mem::take(&mut self.pending);
         let raw = &pending[..len];
         let cleaned = self.clean(raw);
         for edge in cleaned.as_ref().map_or(raw, |block| &block.edges) {
-            if let Some(step) = self.decoder.step(edge.levels) {
-                self.score.take(step, &self.decoder);
-                each(step, edge)?;
+            if let Some(symbol) = self.decoder.step(edge.levels) {
+                self.score.take(symbol, &self.decoder);
+                each(symbol, edge)?;
             }
         }
         self.dropped = cleaned.map_or(self.dropped, |block| block.dropped);
@@ -147,12 +152,12 @@ impl FilteredDecoder {
         (!is_simulated).then_some(best.1)
     }
 
-    /// Scores `edges` as the next block, without decoding them for good.
+    /// Scores `edges` as the next block, on a copy of the decoder.
     fn trial(&self, edges: &[Edge]) -> Score {
         let (mut decoder, mut score) = (self.decoder.clone(), Score::default());
         for edge in edges {
-            if let Some(step) = decoder.step(edge.levels) {
-                score.take(step, &decoder);
+            if let Some(symbol) = decoder.step(edge.levels) {
+                score.take(symbol, &decoder);
             }
         }
         score.finish(&decoder);
@@ -169,7 +174,7 @@ struct Block {
 }
 
 impl Block {
-    /// Flattens each burst of short pulses, and returns how many pulses that counted.
+    /// Flattens each burst of short pulses, and returns how many it added to `dropped`.
     fn drop_pulses(&mut self, is_short: impl Fn(f64) -> bool) -> u64 {
         let before = self.dropped.scl + self.dropped.sda;
         for line in [SCL, SDA] {
@@ -219,8 +224,8 @@ fn changes(edges: &[Edge], line: usize) -> impl Iterator<Item = (usize, f64)> {
         .map(|([_, b], at)| (at, b.seconds))
 }
 
-/// The seconds of the clock's shorter half at its fastest, or 0 if there is no clock. That is the
-/// least time within which [`CLOCK_RUN`] high or low pulses in a row each end.
+/// The width in seconds of the fastest clock's shorter half, or 0 if there is no clock. Each run of
+/// [`CLOCK_RUN`] high or low pulses is measured by its longest, so that spikes do not count.
 fn clock_pulse(edges: &[Edge]) -> f64 {
     let times: Vec<f64> = changes(edges, SCL).map(|(_, seconds)| seconds).collect();
     let longest = |run: &[f64]| run.chunks(2).map(|pulse| pulse[1] - pulse[0]).fold(0.0, f64::max);

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{Change, Changes, Recording};
 use crate::capture::cells::Splitter;
 use crate::capture::row::Place;
-use crate::capture::time::{self, Clock, Time, hertz};
+use crate::capture::time::{self, Time, TimeParser, hertz};
 use crate::text::{self, Line, after, unpad};
 
 pub struct Levels<R> {
@@ -93,7 +93,8 @@ impl Layout {
         }
         let time = titles.iter().enumerate().find_map(|(at, title)| Some((at, unit(title)?)));
 
-        // A time or a voltage can be 0 at first, and any column can have a damaged cell.
+        // A column is a channel if most of its first cells are levels. One row cannot tell: a time
+        // or a voltage can be 0, and any cell can be damaged.
         let mut votes = vec![0; width];
         for (line, _) in text::lines(head).filter(|(line, _)| !is_comment(line.text)).take(100) {
             let cells = splitter.split(line.text);
@@ -129,7 +130,7 @@ impl Layout {
 /// Whether `line` has two levels or more, and otherwise only numbers and at most one remark.
 fn is_row(splitter: &mut Splitter, line: Line<'_>) -> bool {
     let cells = splitter.split(line.text);
-    let is_number = |cell: &[u8]| Clock::default().seconds(Time::Text(cell)).is_some();
+    let is_number = |cell: &[u8]| TimeParser::default().seconds(Time::Text(cell)).is_some();
     let is_word = |&cell: &&[u8]| !cell.is_empty() && level(cell).is_none() && !is_number(cell);
     cells.from(0).filter_map(level).count() >= 2
         && cells.from(0).filter(is_word).count() <= 1
@@ -183,8 +184,8 @@ fn comment(lines: &[Line<'_>], key: &str) -> Option<String> {
     Some(String::from_utf8_lossy(text::split_once(rest, b':')?.1).trim().to_owned())
 }
 
-/// `None` unless this is the title of a time column. Then how many of its unit make a second, if
-/// it says: `Time [s]`, `Time(us)`, `microseconds`.
+/// Parses a time column's title, such as `Time [s]`, `Time(us)` or `microseconds`, into units per
+/// second. It is `None` for any other title, and `Some(None)` if the title gives no unit.
 fn unit(title: &str) -> Option<Option<f64>> {
     let mut words = title.split(['[', ']', '(', ')', ' ', '_']).filter(|word| !word.is_empty());
     match words.next()? {

@@ -4,7 +4,7 @@ mod decoder;
 mod filter;
 mod levels;
 mod pair;
-mod session;
+mod sr;
 mod vcd;
 
 use std::io::{Read, Seek};
@@ -13,13 +13,13 @@ use anyhow::Result;
 
 use super::Options;
 use super::assemble::{Assembler, Doubts};
-use super::number::Numbers;
+use super::number::NumberStyle;
 use super::row::{Event, Place, Row};
-use super::time::{Clock, Time};
+use super::time::{Time, TimeParser};
 use super::transfer::Transfers;
 use crate::report;
 use crate::text::Line;
-use decoder::{Decoder, Ending, Step};
+use decoder::{Decoder, Ending, Symbol};
 use filter::{Dropped, Edge, FilteredDecoder, MAX_BLOCK};
 
 const NO_START: &str = "skipped the traffic before this, as its start is missing";
@@ -29,7 +29,7 @@ const CUT: &str = "the capture ends in mid-transfer";
 const NOT_I2C: &str =
     "the two channels do not look like I2C: check --scl and --sda, and the sample rate";
 
-/// The most channels that can be played at once.
+/// The most channels that `Recording::play` can follow: one for each bit of `Change::levels`.
 const MAX_CHANNELS: usize = u64::BITS as usize;
 
 /// A moment at which a channel may have changed.
@@ -52,12 +52,13 @@ trait Recording {
 }
 
 pub enum Form {
-    Session,
+    Sr,
     Vcd,
     Levels(Box<levels::Layout>),
 }
 
-/// The form whose first line is `line`. `head` is the text from it on, and `above` the lines before.
+/// Recognises a VCD or a CSV of levels whose first line is `line`. `head` is the text from that
+/// line on, and `above` the lines before it.
 pub fn recognise(line: Line<'_>, head: &[u8], above: &[Line<'_>]) -> Option<Form> {
     if vcd::starts(line.text) {
         return Some(Form::Vcd);
@@ -72,11 +73,11 @@ pub fn read<'a>(
     each: &'a mut Transfers<'a>,
 ) -> Result<Doubts> {
     let mut recording: Box<dyn Recording> = match form {
-        Form::Session => Box::new(session::Session::open(file)?),
+        Form::Sr => Box::new(sr::SrFile::open(file)?),
         Form::Vcd => Box::new(vcd::Vcd::open(file)?),
         Form::Levels(layout) => Box::new(levels::Levels { file, layout }),
     };
-    let mut assembler = Assembler::new(Numbers::EXACT, options.analyzer.as_deref(), each);
+    let mut assembler = Assembler::new(NumberStyle::EXACT, options.analyzer.as_deref(), each);
     let pair = pair::choose(&mut *recording, options, &mut assembler.doubts)?;
     decode(&mut *recording, pair, &mut assembler)?;
     assembler.finish()
@@ -88,26 +89,26 @@ fn decode(
     pair: [usize; 2],
     assembler: &mut Assembler<'_>,
 ) -> Result<()> {
-    let (mut bus, mut clock) = (FilteredDecoder::new(MAX_BLOCK), Clock::default());
+    let (mut bus, mut time_parser) = (FilteredDecoder::new(MAX_BLOCK), TimeParser::default());
     let mut place = Place::default();
-    let mut steps = StepReader { assembler, start: Row::at(place, Event::Nothing) };
+    let mut symbols = SymbolReader { assembler, start: Row::at(place, Event::Nothing) };
     let played = recording.play(&pair, &mut |change| {
         place = change.place;
         match change.levels {
             Ok(bits) => {
-                let seconds = clock.seconds(change.time).unwrap_or(f64::NAN);
+                let seconds = time_parser.seconds(change.time).unwrap_or(f64::NAN);
                 let edge = Edge::new(place, seconds, bits, [1, 2]);
-                bus.push(edge, |step, edge| steps.take(step, edge))
+                bus.push(edge, |symbol, edge| symbols.take(symbol, edge))
             }
             Err(text) => {
-                bus.flush(|step, edge| steps.take(step, edge))?;
+                bus.flush(|symbol, edge| symbols.take(symbol, edge))?;
                 bus.decoder = Decoder::default();
-                steps.assembler.take(&Row { text, ..Row::at(place, Event::Unreadable) })
+                symbols.assembler.take(&Row { text, ..Row::at(place, Event::Unreadable) })
             }
         }
     });
     // The traffic before any damage to the file is still listed.
-    played.and(bus.flush(|step, edge| steps.take(step, edge)))?;
+    played.and(bus.flush(|symbol, edge| symbols.take(symbol, edge)))?;
 
     match bus.decoder.ending() {
         Ending::MidByte => assembler.take(&Row::at(place, Event::Gap(CUT)))?,
@@ -115,11 +116,10 @@ fn decode(
         _ => {}
     }
     let Dropped { scl, sda, long } = bus.dropped;
-    let ignored = format!("ignored {scl} short pulses on SCL and {sda} on SDA");
+    let ignored = format!("ignored short pulses: {scl} on SCL and {sda} on SDA");
     if long > 0 {
-        assembler
-            .doubts
-            .guess(&format!("{ignored}; a chip may have seen the {long} of over 50 ns"));
+        let doubt = format!("{ignored}; {long} lasted over 50 ns, which a chip may not ignore");
+        assembler.doubts.guess(&doubt);
     } else if scl + sda > 0 {
         report::warn(ignored);
     }
@@ -129,29 +129,29 @@ fn decode(
     Ok(())
 }
 
-/// Turns the decoder's steps into rows.
-struct StepReader<'a, 'b> {
+/// Turns the decoder's symbols into rows.
+struct SymbolReader<'a, 'b> {
     assembler: &'a mut Assembler<'b>,
     /// The place and time of the last start, which its address's row takes.
     start: Row<'static>,
 }
 
-impl StepReader<'_, '_> {
-    fn take(&mut self, step: Step, edge: &Edge) -> Result<()> {
+impl SymbolReader<'_, '_> {
+    fn take(&mut self, symbol: Symbol, edge: &Edge) -> Result<()> {
         let row = |event| Row::at(edge.place, event);
-        let ending = match step {
-            Step::Address(byte, ack) => {
+        let ending = match symbol {
+            Symbol::Address(byte, ack) => {
                 let event = Event::from_address_byte(byte, ack.into());
                 return self.assembler.take(&self.start.with(event));
             }
-            Step::Data(byte, ack) => {
+            Symbol::Data(byte, ack) => {
                 return self.assembler.take(&row(Event::from_data_byte(byte, ack.into())));
             }
-            Step::Start(ending) => {
+            Symbol::Start(ending) => {
                 (self.start.place, self.start.time) = (edge.place, Time::Seconds(edge.seconds));
                 ending
             }
-            Step::Stop(ending) => ending,
+            Symbol::Stop(ending) => ending,
         };
         self.assembler.take(&row(match ending {
             Ending::MidByte => Event::Broken,

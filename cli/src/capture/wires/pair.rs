@@ -1,5 +1,5 @@
-//! Settles which channels are SCL and SDA: by the flags, else by the names if the signals bear them
-//! out, else by the signals alone.
+//! Chooses the SCL and SDA channels: by the flags, else by the names if the signals agree with
+//! them, else by the signals alone.
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
@@ -10,10 +10,10 @@ use super::filter::{Edge, FilteredDecoder, MAX_BLOCK};
 use super::{MAX_CHANNELS, Recording};
 use crate::capture::Options;
 use crate::capture::assemble::DoubtLog;
-use crate::capture::time::Clock;
+use crate::capture::time::TimeParser;
 use crate::report::{self, quote};
 
-/// The most edges that all the pairs on trial may buffer together: about 8 MiB of them.
+/// The most edges that all the candidate pairs may buffer together: about 8 MiB of them.
 const MAX_BUFFERED: usize = 1 << 18;
 
 pub fn choose(
@@ -42,7 +42,7 @@ pub fn choose(
     }
     let Some(&best) = ranked.first() else {
         bail!(
-            "no two channels look like I2C; check the probes and the sample rate, or to decode two anyway, pass --scl and --sda, from {}",
+            "no two channels look like I2C; check the probes and the sample rate. To decode anyway, pass --scl and --sda, from {}",
             list(&names)
         );
     };
@@ -113,17 +113,17 @@ fn pairs(names: &[String], flags: [Option<usize>; 2], by_name: bool) -> Vec<[usi
 /// passes if the file is damaged, so that the decoding pass lists the traffic up to the damage.
 fn fits_signals(recording: &mut dyn Recording, pair: [usize; 2], may_be_swapped: bool) -> bool {
     let [mut named, mut swapped] = [MAX_BLOCK; 2].map(FilteredDecoder::new);
-    let mut clock = Clock::default();
+    let mut time_parser = TimeParser::default();
     let played = recording.play(&pair, &mut |change| {
         if let Ok(bits) = change.levels {
-            let seconds = clock.seconds(change.time).unwrap_or(f64::NAN);
+            let seconds = time_parser.seconds(change.time).unwrap_or(f64::NAN);
             named.push(Edge::new(change.place, seconds, bits, [1, 2]), |_, _| Ok(()))?;
-            if may_be_swapped && !swapped.score.is_hopeless() {
+            if may_be_swapped && !swapped.score.is_surely_not_i2c() {
                 swapped.push(Edge::new(change.place, seconds, bits, [2, 1]), |_, _| Ok(()))?;
             }
         }
         // This error only stops the playback.
-        ensure!(!named.score.is_certain(), "no more needs to be read");
+        ensure!(!named.score.is_surely_i2c(), "no more needs to be read");
         Ok(())
     });
     let (named, swapped) = (named.finish(), swapped.finish());
@@ -147,10 +147,10 @@ fn rank(recording: &mut dyn Recording, pairs: &[[usize; 2]]) -> Result<Vec<[usiz
     // from the recent changes, which hold the start.
     let mut waiting: Vec<_> = pairs.iter().map(trial).collect();
     let (mut running, mut recent) = (Vec::new(), VecDeque::<(f64, u64)>::new());
-    let (mut moved, mut clock) = (0, Clock::default());
+    let (mut moved, mut time_parser) = (0, TimeParser::default());
     recording.play(&channels, &mut |change| {
         let Ok(bits) = change.levels else { return Ok(()) };
-        let seconds = clock.seconds(change.time).unwrap_or(f64::NAN);
+        let seconds = time_parser.seconds(change.time).unwrap_or(f64::NAN);
         let changed = recent.back().map_or(0, |(_, before)| before ^ bits);
         if changed & !moved != 0 {
             moved |= changed;
@@ -167,7 +167,7 @@ fn rank(recording: &mut dyn Recording, pairs: &[[usize; 2]]) -> Result<Vec<[usiz
         }
         recent.push_back((seconds, bits));
         for (_, masks, bus) in &mut running {
-            if (masks[0] | masks[1]) & changed != 0 && !bus.score.is_hopeless() {
+            if (masks[0] | masks[1]) & changed != 0 && !bus.score.is_surely_not_i2c() {
                 bus.push(Edge::new(change.place, seconds, bits, *masks), |_, _| Ok(()))?;
             }
         }

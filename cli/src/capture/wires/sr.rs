@@ -21,7 +21,7 @@ const MAX_SAMPLE_BYTES: u64 = 16 << 30;
 const MAX_METADATA: u64 = 1 << 20;
 const DAMAGED: &str = "the archive is damaged";
 
-pub struct Session<R> {
+pub struct SrFile<R> {
     archive: ZipArchive<BufReader<R>>,
     metadata: Metadata,
     names: Vec<String>,
@@ -29,7 +29,7 @@ pub struct Session<R> {
     chunks: Vec<usize>,
 }
 
-impl<R: Read + Seek> Session<R> {
+impl<R: Read + Seek> SrFile<R> {
     pub fn open(file: R) -> Result<Self> {
         let mut archive =
             ZipArchive::new(BufReader::new(file)).context("the archive is damaged or cut short")?;
@@ -45,7 +45,10 @@ impl<R: Read + Seek> Session<R> {
 
         if archive.index_for_name("version").is_some() {
             let version = text(&mut archive, "version")?;
-            ensure!(matches!(version.trim(), "1" | "2"), "only versions 1 and 2 of .sr are known");
+            ensure!(
+                matches!(version.trim(), "1" | "2"),
+                "only versions 1 and 2 of .sr are known; export a VCD from PulseView instead"
+            );
         }
         let metadata = Metadata::parse(&text(&mut archive, "metadata")?)?;
         let chunks = chunks(&archive, &metadata.stem)?;
@@ -61,6 +64,8 @@ fn text(archive: &mut ZipArchive<impl Read + Seek>, name: &str) -> Result<String
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
+/// The indices of the members that hold samples, in order.
+///
 /// Version 1 has one member, `logic-1`. Version 2 has `logic-1-1` and on, in any order.
 fn chunks(archive: &ZipArchive<impl Read + Seek>, stem: &str) -> Result<Vec<usize>> {
     let mut chunks = Vec::new();
@@ -86,7 +91,7 @@ fn chunks(archive: &ZipArchive<impl Read + Seek>, stem: &str) -> Result<Vec<usiz
     Ok(chunks.into_iter().map(|(_, index)| index).collect())
 }
 
-impl<R: Read + Seek> Recording for Session<R> {
+impl<R: Read + Seek> Recording for SrFile<R> {
     fn names(&self) -> &[String] {
         &self.names
     }
@@ -167,7 +172,7 @@ struct Scanner {
     /// For samples of up to 8 bytes: a multiplier that repeats one sample across a `u64`, and the mask
     /// of the watched bits in one sample.
     word: Option<(u64, u64)>,
-    /// How many samples have gone by.
+    /// The number of the next sample.
     count: u64,
     levels: Option<u64>,
 }
@@ -175,8 +180,8 @@ struct Scanner {
 impl Scanner {
     fn new(unit: usize, bits: Vec<usize>) -> Self {
         let word = (unit <= 8).then(|| {
-            let each = (0..8 / unit).map(|n| 1_u64 << (8 * unit * n)).sum();
-            (each, bits.iter().fold(0, |mask, bit| mask | 1 << bit))
+            let repeat = (0..8 / unit).map(|n| 1_u64 << (8 * unit * n)).sum();
+            (repeat, bits.iter().fold(0, |mask, bit| mask | 1 << bit))
         });
         Self { unit, bits, word, count: 0, levels: None }
     }
@@ -191,7 +196,7 @@ impl Scanner {
             if self.levels.replace(levels) != Some(levels) {
                 each(self.count, levels)?;
             }
-            let same = self.run(rest).max(1);
+            let same = self.run_length(rest).max(1);
             self.count += same as u64;
             rest = &rest[same * self.unit..];
         }
@@ -200,12 +205,12 @@ impl Scanner {
 
     /// How many samples, at least, equal the first in the watched bits. Nearly all of a capture is
     /// such runs, so the benchmark's aim needs them compared 8 bytes at a time.
-    fn run(&self, mut samples: &[u8]) -> usize {
-        let (Some((each, mask)), Some(&first)) = (self.word, samples.first_chunk()) else {
+    fn run_length(&self, mut samples: &[u8]) -> usize {
+        let (Some((repeat, mask)), Some(&first)) = (self.word, samples.first_chunk()) else {
             return 0;
         };
-        let (same, mask) = ((u64::from_le_bytes(first) & mask) * each, mask * each);
-        let (per_word, mut count) = (each.count_ones() as usize, 0);
+        let (same, mask) = ((u64::from_le_bytes(first) & mask) * repeat, mask * repeat);
+        let (per_word, mut count) = (repeat.count_ones() as usize, 0);
         while let Some(&word) = samples.first_chunk() {
             let differences = (u64::from_le_bytes(word) & mask) ^ same;
             if differences != 0 {
