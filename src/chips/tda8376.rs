@@ -27,6 +27,9 @@
 //! The TDA8376A is refused. It, the TDA8366 and the TDA884x have
 //! other maps.
 //!
+//! [`blank`](crate::Sequencer::blank) sets only [`blanking`](Settings::blanking). Standby, which
+//! `power_down` adds, stops the line output and may flash the tube (see the last doubt).
+//!
 //! # Doubts about the datasheet
 //!
 //! - It is an objective specification, and gives no clock limit. We take 100 kHz.
@@ -143,6 +146,7 @@ register_map! {
         const BURST: Burst = Burst::INCREMENT;
         const POWERS_ON_AT_DEFAULT: bool = false;
         const DARK: &[(&str, u16)] = &[("blanking", 1), ("standby", 1)];
+        const __BLANK_BY: &[(&str, u16)] = &[("blanking", 1)];
         const REQUIRED: &[&str] = &["crystals"];
         const __SEQUENCE: Option<Sequence<Self>> = Some(Sequence {
             up: &[Step::AwaitReady, Step::SendAllDark, Step::Verify, Step::Light],

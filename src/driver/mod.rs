@@ -1,5 +1,6 @@
 //! From settings to bus writes. This file is the [`Driver`].
 
+mod blank;
 mod budget;
 pub(crate) mod factory;
 pub(crate) mod limits;
@@ -12,9 +13,10 @@ pub(crate) mod window;
 
 use crate::map::RegisterMap;
 use crate::map::image::Image;
-use crate::map::latch::latched;
-use crate::map::registers::{Registers, below};
+use crate::map::latch::{latch_switch, latched};
+use crate::map::registers::{Registers, below, only};
 use crate::map::status::{Readable, StatusBytes};
+use blank::{Batch, Schedule};
 use limits::{Limits, MaybeLimits};
 use plan::{Frame, Plan};
 use refresh::Refresh;
@@ -49,8 +51,7 @@ pub struct Driver<S, I2C, L = ()> {
     i2c: I2C,
     settings: S,
     pending: Registers,
-    /// The register that has first claim on the next window.
-    turn: u8,
+    schedule: Schedule,
     limits: L,
 }
 
@@ -75,13 +76,13 @@ impl<S: RegisterMap, I2C> Driver<S, I2C> {
                 "this chip has a start-up that a Driver would skip: use its alias, or Sequencer"
             );
         }
-        Self { i2c, settings, pending: 0, turn: 0, limits: () }
+        Self { i2c, settings, pending: 0, schedule: Schedule::LIT, limits: () }
     }
 
     /// From now on, clamps the settings to `limits`: as they are, and at every change. No I/O.
     pub fn with_limits(self, limits: Limits<S>) -> Driver<S, I2C, Limits<S>> {
-        let Self { i2c, settings, pending, turn, limits: () } = self;
-        let mut driver = Driver { i2c, settings, pending, turn, limits };
+        let Self { i2c, settings, pending, schedule, limits: () } = self;
+        let mut driver = Driver { i2c, settings, pending, schedule, limits };
         driver.set_limits(limits);
         driver
     }
@@ -96,7 +97,7 @@ impl<S: RegisterMap, I2C> Driver<S, I2C, Limits<S>> {
 }
 
 impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
-    /// What the chip holds once nothing is pending.
+    /// Your settings. The chip holds them once nothing is pending, unless it is blanked.
     pub const fn settings(&self) -> &S {
         &self.settings
     }
@@ -106,14 +107,15 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
         self.limits.__limits().copied().unwrap_or(Limits::NONE)
     }
 
-    /// Whether any register has yet to reach the chip.
+    /// Whether any write has yet to reach the chip.
     pub const fn is_pending(&self) -> bool {
-        self.pending != 0
+        self.pending != 0 || self.schedule.has_writes_left()
     }
 
     /// Makes every register pending. No I/O.
     pub const fn invalidate(&mut self) {
         self.pending = S::FLUSHED;
+        self.schedule.restart();
     }
 
     /// Changes the settings for a later flush, and returns what `change` returns. No I/O.
@@ -121,6 +123,47 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
         let (result, changed) = self.edit(change);
         self.pending |= changed;
         result
+    }
+
+    /// Darkens the picture, and keeps it dark until [`unblank`](Self::unblank). No I/O.
+    ///
+    /// Across `blank`, any changes and `unblank`, every frame shows the old picture, a dark one or
+    /// the new one. Use them to start a chip and to change video mode:
+    ///
+    /// ```
+    /// # use crt_preamp::{M52743B, Progress, Window, m52743b::Settings, sim};
+    /// # const NEXT_MODE: Settings = Settings::DEFAULT.with_contrast(200).with_dac1(0x9a);
+    /// # const BLANKING: Window = Window::new(100_000, 567);
+    /// # let (mut amp, wait_for_vsync) = (M52743B::new(sim::Chip::<Settings>::new()), || ());
+    /// amp.blank();
+    /// amp.stage(|s| *s = NEXT_MODE);
+    /// amp.unblank();
+    /// while amp.is_pending() {
+    ///     wait_for_vsync();
+    ///     amp.flush_within(BLANKING)?;
+    /// }
+    /// # assert_eq!(amp.bus().registers(), NEXT_MODE);
+    /// # Ok::<(), crt_preamp::WindowError<sim::Nack>>(())
+    /// ```
+    ///
+    /// - The writes of the chip's [`DARK`](RegisterMap::DARK) fields go first, in the next flush or
+    ///   window. Limits do not apply to them, and [`settings`](Self::settings) does not show them.
+    /// - Changes, streams, refreshes and the resend after a bus error all go on behind the blank.
+    ///
+    /// For a chip with no `DARK` fields, a call of this fails the build.
+    pub fn blank(&mut self) {
+        self.schedule.blank::<S>();
+    }
+
+    /// Lights the picture again, once all that is pending has reached the chip. No I/O.
+    ///
+    /// A field that goes on changing does not keep the picture dark: it is sent once more, and its
+    /// later values follow the writes that light the picture.
+    ///
+    /// A chip's [latch](crate::Latch) must let the new values through first. So in windows the last
+    /// write waits a frame, and [`flush`](Self::flush) switches the latch off while it sends them.
+    pub fn unblank(&mut self) {
+        self.schedule.unblank();
     }
 
     /// The bus, to look at.
@@ -139,20 +182,34 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
         let mut next = self.settings;
         let result = change(&mut next);
         let next = self.clamped(next);
-        (result, core::mem::replace(&mut self.settings, next).__differences(&next))
+        let changed = core::mem::replace(&mut self.settings, next).__differences(&next);
+        (result, changed & !self.schedule.hidden::<S>())
     }
 
     fn clamped(&self, settings: S) -> S {
         self.limits.__limits().map_or(settings, |limits| limits.clamp(settings))
     }
 
-    pub(super) fn progress(&self) -> Progress {
-        if self.is_pending() { Progress::Pending } else { Progress::Done }
+    fn progress(&self) -> Progress {
+        if self.pending != 0 || self.schedule.is_changing() {
+            Progress::Pending
+        } else {
+            Progress::Done
+        }
     }
 
-    /// The plan for just those pending registers that the chip is sure to latch.
-    pub(super) fn latched_plan(&self) -> Plan {
-        Plan::new::<S>(self.pending).without::<S>(!latched(&self.settings, self.pending))
+    /// [`invalidate`](Self::invalidate), in a form that costs no flash where there is no blank.
+    #[inline(always)]
+    fn forget_chip(&mut self) {
+        self.pending = S::FLUSHED;
+        self.restart_blank();
+    }
+
+    #[inline(always)]
+    fn restart_blank(&mut self) {
+        if self.schedule.is_blanked() {
+            self.schedule.restart();
+        }
     }
 }
 
@@ -164,6 +221,7 @@ twins!(
         ///
         /// The bus's error. Everything is then pending.
         pub fn init(&mut self) -> Result<(), I2C::Error> {
+            self.restart_blank();
             twin!(self.flush_with(S::FLUSHED))
         }
 
@@ -217,8 +275,12 @@ twins!(
             window: Window,
             refresh: &mut Refresh,
         ) -> Result<Progress, WindowError<I2C::Error>> {
+            // The writes that darken or light the picture share their window with no refresh.
+            if self.schedule.is_changing() {
+                return twin!(self.flush_within(window));
+            }
             let changes = twin!(self.send_within(window))?;
-            if !self.is_pending() {
+            if self.pending == 0 {
                 let (plan, next) = refresh.plan::<S, _>(window, changes)?;
                 twin!(self.send(plan)).map_err(WindowError::Bus)?;
                 *refresh = next;
@@ -230,13 +292,18 @@ twins!(
         /// They can go during the picture, which leaves the blanking interval to the rest.
         ///
         /// It sends nothing if the chip has no [latch](crate::Latch), if the latch is off, or while the
-        /// register with its switch is itself pending.
+        /// register with its switch is itself pending. Nor does it while [`blank`](Self::blank) or
+        /// [`unblank`](Self::unblank) has writes left, whose order matters.
         ///
         /// # Errors
         ///
         /// The bus's error. Everything is then pending.
         pub fn flush_latched(&mut self) -> Result<(), I2C::Error> {
-            twin!(self.send(self.latched_plan()))
+            if self.schedule.is_changing() {
+                return Ok(());
+            }
+            let unlatched = !latched(&self.settings, self.pending);
+            twin!(self.send(Plan::new::<S>(self.pending).without::<S>(unlatched)))
         }
 
         /// Sends up to 256 values of one field in one write, a byte each. The last becomes the setting.
@@ -264,8 +331,12 @@ twins!(
             values: &[T],
         ) -> Result<(), StreamError<I2C::Error>> {
             let Some((frame, register)) = self.stage_stream(set, values)? else { return Ok(()) };
+            twin!(self.darken()).map_err(StreamError::Bus)?;
+            // Pending even if unchanged: a write that is cut short leaves an earlier value behind.
+            self.pending |= register;
             let outcome = hal!(self.i2c.write(S::ADDRESS, &frame));
-            self.finish_stream(register, outcome)
+            self.pending &= !register;
+            outcome.inspect_err(|_| self.forget_chip()).map_err(StreamError::Bus)
         }
 
         /// Reads the chip's status. Write-only chips lack this.
@@ -283,28 +354,102 @@ twins!(
         pub(super) fn read(&mut self) -> Result<StatusBytes, I2C::Error> {
             let mut bytes = StatusBytes::default();
             hal!(self.i2c.read(S::ADDRESS, &mut bytes[..S::STATUS_LEN]))
-                .inspect_err(|_| self.invalidate())?;
+                .inspect_err(|_| self.forget_chip())?;
             Ok(bytes)
         }
 
         /// Marking `registers` here, and not in each caller, saves flash at every `update`.
         fn flush_with(&mut self, registers: Registers) -> Result<(), I2C::Error> {
             self.pending |= registers;
+            if self.schedule.is_blanked() {
+                return twin!(self.flush_blanked());
+            }
+            twin!(self.write_plan(None, Plan::new::<S>(self.pending)))
+        }
+
+        /// Sends all that is pending, in the order that `blank` and `unblank` promise.
+        fn flush_blanked(&mut self) -> Result<(), I2C::Error> {
+            twin!(self.darken())?;
+            if self.schedule.is_unblanking() {
+                twin!(self.bypass_latch())?;
+            }
+            while self.schedule.is_changing() {
+                twin!(self.send_batch())?;
+            }
             twin!(self.send(Plan::new::<S>(self.pending)))
         }
 
-        fn send_within(&mut self, window: Window) -> Result<Plan, WindowError<I2C::Error>> {
-            let (plan, turn) = window.plan::<S, _>(self.pending, self.turn)?;
-            twin!(self.send(plan)).map_err(WindowError::Bus)?;
-            self.turn = turn;
-            Ok(plan)
+        /// Sends any writes that a blank still needs to darken the picture.
+        fn darken(&mut self) -> Result<(), I2C::Error> {
+            while self.schedule.is_darkening() {
+                twin!(self.send_batch())?;
+            }
+            Ok(())
         }
 
+        /// Sends the whole of the schedule's next batch.
+        fn send_batch(&mut self) -> Result<(), I2C::Error> {
+            let Batch { image, registers } = self.schedule.batch(&self.settings, self.pending);
+            twin!(self.send_from(image, Plan::new::<S>(registers)))?;
+            self.schedule.advance::<S>(self.schedule.cursor());
+            Ok(())
+        }
+
+        /// A flush cannot wait for a VP edge before it lights the picture. So this switches the
+        /// latch off, and leaves the latched registers and then the switch to be sent again.
+        fn bypass_latch(&mut self) -> Result<(), I2C::Error> {
+            let held = latched(&self.settings, 0);
+            let (Some((switch, off)), 1..) = (latch_switch::<S>(), held) else { return Ok(()) };
+            let mut image = self.settings.with_dark(S::__BLANK);
+            switch.put(image.__as_bytes_mut(), off);
+
+            let switch = only(switch.register());
+            self.schedule.darkened();
+            self.pending |= held | switch;
+            twin!(self.send_from(Some(image), Plan::new::<S>(switch)))?;
+            self.pending |= switch;
+            Ok(())
+        }
+
+        /// Sends batches for as long as they fit. Returns the plan of the last.
+        fn send_within(&mut self, mut window: Window) -> Result<Plan, WindowError<I2C::Error>> {
+            let mut sent = 0;
+            loop {
+                let batch = self.schedule.batch(&self.settings, self.pending);
+                if self.schedule.awaits_latch(&batch, sent) {
+                    return Ok(Plan::EMPTY);
+                }
+                let (plan, turn) =
+                    match window.plan::<S, _>(batch.registers, self.schedule.cursor()) {
+                        // Only what is left of the window is too short.
+                        Err(_) if sent != 0 => return Ok(Plan::EMPTY),
+                        outcome => outcome?,
+                    };
+                twin!(self.send_from(batch.image, plan)).map_err(WindowError::Bus)?;
+                if !self.schedule.advance::<S>(turn) {
+                    return Ok(plan);
+                }
+                (sent, window) = (sent | plan.wanted, window.after::<S>(plan));
+            }
+        }
+
+        /// Sends registers from the settings, or behind the blank if there is one.
         fn send(&mut self, plan: Plan) -> Result<(), I2C::Error> {
+            twin!(self.send_from(self.schedule.dark_image(&self.settings), plan))
+        }
+
+        /// Sends registers from `image`, or else from the settings.
+        fn send_from(&mut self, image: Option<S>, plan: Plan) -> Result<(), I2C::Error> {
+            twin!(self.write_plan(image, plan))
+        }
+
+        /// The body of `send_from`. A flush with no blank has its own copy, which is 100 B smaller.
+        #[inline(always)]
+        fn write_plan(&mut self, image: Option<S>, plan: Plan) -> Result<(), I2C::Error> {
             let (mut writer, mut frame) = (plan.writer(), Frame::new());
             for register in 0..S::IMAGE_LEN {
-                if writer.step(&mut frame, &self.settings, register) {
-                    hal!(self.i2c.write(S::ADDRESS, &frame)).inspect_err(|_| self.invalidate())?;
+                if writer.step(&mut frame, image.as_ref().unwrap_or(&self.settings), register) {
+                    hal!(self.i2c.write(S::ADDRESS, &frame)).inspect_err(|_| self.forget_chip())?;
                     frame.clear();
                     if IS_ASYNC {
                         // The future may be dropped during the next write.

@@ -26,6 +26,8 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    pub(super) const EMPTY: Self = Self { wanted: 0, sent: 0 };
+
     #[inline]
     pub(crate) fn new<S: RegisterMap>(wanted: Registers) -> Self {
         Self::with_longest_gap::<S>(wanted, const { longest_gap(0) })

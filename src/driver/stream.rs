@@ -1,4 +1,4 @@
-//! A run of values for one register: the part that both shells share.
+//! A run of values for one register: how [`Driver::stream`] builds its write.
 
 use core::error::Error;
 use core::fmt::{self, Debug, Display, Formatter};
@@ -41,25 +41,15 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
 
         let register = touched.trailing_zeros() as usize;
         let held = |value: T| self.clamped(with(self.settings, value));
-        let data = values.iter().map(|&value| held(value).byte(register));
+        let data = values.iter().map(|&value| self.schedule.allowed(held(value)).byte(register));
         let mut frame = Frame::new();
         for byte in [register as u8 | flag].into_iter().chain(data) {
             frame.push(byte).map_err(|_| StreamError::TooLong { max: MAX_VALUES })?;
         }
 
         self.settings = held(last);
-        // Pending even if unchanged: a write that is cut short leaves an earlier value behind.
         self.pending |= touched;
         Ok(Some((frame, touched)))
-    }
-
-    pub(super) fn finish_stream<E>(
-        &mut self,
-        register: Registers,
-        outcome: Result<(), E>,
-    ) -> Result<(), StreamError<E>> {
-        self.pending &= !register;
-        outcome.inspect_err(|_| self.invalidate()).map_err(StreamError::Bus)
     }
 }
 

@@ -84,7 +84,6 @@ impl Window {
 
     /// The window with only the time left that `plan` leaves. Its errors still give its full length.
     #[inline]
-    #[allow(dead_code, reason = "blanking will call it")]
     pub(crate) fn after<S: RegisterMap>(self, plan: Plan) -> Self {
         Self { budget: self.budget.after::<S>(plan), ..self }
     }

@@ -64,7 +64,8 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
     /// Whether the chip holds [`DEFAULT`](Self::DEFAULT) at power-on, rather than junk.
     const POWERS_ON_AT_DEFAULT: bool = true;
     /// The fields that darken the picture, in order, each with its number as [`set`](Self::set)
-    /// takes it. [`power_down`](crate::Sequencer::power_down) sends them.
+    /// takes it. [`blank`](crate::Driver::blank) and [`power_down`](crate::Sequencer::power_down)
+    /// send them. If the chip has a latch, `blank` needs a switch here that is not latched.
     const DARK: &'static [(&'static str, u16)] = &[];
     /// Fields whose default may be wrong for the board, so that someone must choose.
     const REQUIRED: &'static [&'static str] = &[];

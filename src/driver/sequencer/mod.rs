@@ -6,6 +6,7 @@ mod steps;
 use core::mem::replace;
 
 use super::Driver;
+use super::blank::Schedule;
 use super::factory::Factory;
 use super::limits::Limits;
 use super::refresh::Refresh;
@@ -89,7 +90,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
 
     /// A driver with `settings`, all pending. No I/O.
     pub const fn with_settings(i2c: I2C, settings: S) -> Self {
-        let amp = Driver { i2c, settings, pending: S::FLUSHED, turn: 0, limits: () };
+        let amp =
+            Driver { i2c, settings, pending: S::FLUSHED, schedule: Schedule::LIT, limits: () };
         // So that even a plain chip's first writes can go in windows.
         let state = if S::__SEQUENCE.is_none() { State::Running } else { State::Off };
         Self {
@@ -108,7 +110,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         self.stage(|_| ());
     }
 
-    /// What the chip holds once nothing is pending.
+    /// Your settings. The chip holds them once nothing is pending, unless it is blanked.
     pub const fn settings(&self) -> &S {
         &self.amp.settings
     }
@@ -153,6 +155,17 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         });
         self.amp.pending &= S::FLUSHED;
         result
+    }
+
+    /// Darkens the picture until [`unblank`](Self::unblank), as [`Driver::blank`] does. The chip
+    /// goes on running, and a [start](Self::power_up) leaves the picture dark too. No I/O.
+    pub fn blank(&mut self) {
+        self.amp.blank();
+    }
+
+    /// Lights the picture again once all else has been sent, as [`Driver::unblank`] does. No I/O.
+    pub fn unblank(&mut self) {
+        self.amp.unblank();
     }
 
     /// The bus, to look at.
@@ -204,6 +217,7 @@ twins!(
             if self.needs_factory()? {
                 twin!(self.read_factory())?;
             }
+            let image = self.amp.schedule.dark_image(self.settings()).unwrap_or(*self.settings());
             for &step in steps {
                 match step {
                     Step::Wait(millis) => pause = millis,
@@ -211,7 +225,8 @@ twins!(
                     Step::Verify => _ = twin!(self.handshake(0))?,
                     _ => {}
                 }
-                for write in writes(step, self.amp.settings, self.amp.pending) {
+                twin!(self.amp.darken()).map_err(SequenceError::Bus)?;
+                for write in writes(step, image, self.amp.pending) {
                     if pause > 0 {
                         hal!(delay.delay_ms(pause));
                     }
@@ -220,7 +235,7 @@ twins!(
                 }
             }
             self.started();
-            Ok(())
+            if self.amp.schedule.is_unblanking() { twin!(self.send()) } else { Ok(()) }
         }
 
         /// Sends only what darkens the picture, whatever state the chip is in. The settings are kept.
@@ -286,8 +301,22 @@ twins!(
             twin!(self.send())
         }
 
-        /// Sends changes and then refreshes, as [`Driver::refresh_within`](crate::Driver::refresh_within)
-        /// does. A read of the status, where the chip needs one, takes the first part of the window.
+        /// Sends as much as fits in `window`, as [`Driver::flush_within`] does. If the chip's status
+        /// must be read first, that takes the first part of the window.
+        ///
+        /// # Errors
+        ///
+        /// As for [`flush`](Self::flush), or the window does not suit.
+        pub fn flush_within(
+            &mut self,
+            window: Window,
+        ) -> Result<Progress, SequenceError<I2C::Error>> {
+            let Some(rest) = twin!(self.open_window(window))? else { return Ok(Progress::Done) };
+            twin!(self.amp.flush_within(rest)).map_err(|error| self.window_error(error, window))
+        }
+
+        /// Like [`flush_within`](Self::flush_within), and then refreshes in the time that is left,
+        /// as [`Driver::refresh_within`] does.
         ///
         /// # Errors
         ///
@@ -296,13 +325,19 @@ twins!(
             &mut self,
             window: Window,
         ) -> Result<Progress, SequenceError<I2C::Error>> {
-            self.require_running()?;
-            if twin!(self.handshake(self.amp.pending))? == Next::Restart {
-                return twin!(self.power_up(&mut NoPause)).map(|()| Progress::Done);
-            }
-            let (rest, spent) = Self::after_handshake(window);
+            let Some(rest) = twin!(self.open_window(window))? else { return Ok(Progress::Done) };
             let outcome = twin!(self.amp.refresh_within(rest, &mut self.refresh));
-            outcome.map_err(|error| self.window_error(error, window, spent))
+            outcome.map_err(|error| self.window_error(error, window))
+        }
+
+        /// Sends the changes that the chip's latch will hold back, as [`Driver::flush_latched`] does.
+        ///
+        /// # Errors
+        ///
+        /// The chip is not running. Or the bus fails, and then it no longer is.
+        pub fn flush_latched(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+            self.require_running()?;
+            twin!(self.amp.flush_latched()).map_err(|error| self.fault(SequenceError::Bus(error)))
         }
 
         /// Reads the chip's status. Write-only chips lack this.
@@ -328,6 +363,19 @@ twins!(
             let status =
                 if S::STATUS.is_empty() { StatusBytes::default() } else { twin!(self.read())? };
             Ok(S::STATUS.iter().map(move |field| field.read(&status)))
+        }
+
+        /// Checks the chip's status, and returns what that leaves of `window`. It returns `None` if
+        /// it had to restart the chip, which sends everything.
+        fn open_window(
+            &mut self,
+            window: Window,
+        ) -> Result<Option<Window>, SequenceError<I2C::Error>> {
+            self.require_running()?;
+            match twin!(self.handshake(self.amp.pending))? {
+                Next::Send => Ok(Some(Self::after_handshake(window).0)),
+                Next::Restart => twin!(self.power_up(&mut NoPause)).map(|()| None),
+            }
         }
 
         fn send(&mut self) -> Result<(), SequenceError<I2C::Error>> {
@@ -408,6 +456,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
 
     /// The steps that start the chip. It counts as off until [`started`](Self::started).
     fn starting(&mut self) -> &'static [Step] {
+        self.amp.restart_blank();
         match (replace(&mut self.state, State::Off), S::SEQUENCE.wake) {
             (State::Asleep, Some(wake)) => wake,
             _ => S::SEQUENCE.up,
@@ -487,18 +536,13 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         if S::SEQUENCE.handshake.is_some() { window.after_read(S::STATUS_LEN) } else { (window, 0) }
     }
 
-    /// An error from the part of `window` that came after `spent` µs.
-    fn window_error<E>(
-        &mut self,
-        error: WindowError<E>,
-        window: Window,
-        spent: u32,
-    ) -> SequenceError<E> {
+    /// An error from the part of `window` that came after the status read, restated for the whole.
+    fn window_error<E>(&mut self, error: WindowError<E>, window: Window) -> SequenceError<E> {
         match error {
             WindowError::Bus(error) => self.fault(SequenceError::Bus(error)),
             WindowError::TooShort { needed_micros, .. } => {
                 SequenceError::Window(WindowError::TooShort {
-                    needed_micros: needed_micros.saturating_add(spent),
+                    needed_micros: needed_micros.saturating_add(Self::after_handshake(window).1),
                     available_micros: window.micros(),
                 })
             }
