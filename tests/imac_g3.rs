@@ -5,7 +5,7 @@ use crt_preamp::imac_g3::Settings;
 use crt_preamp::picture::{Brightness, Contrast, RgbCutoff, RgbGain};
 use crt_preamp::sim::{Chip, Violation};
 use crt_preamp::{Channel, ImacG3, SequenceError, Window, u7};
-use embedded_hal::i2c::{ErrorKind, I2c};
+use embedded_hal::i2c::{Error, ErrorKind, ErrorType, I2c, Operation};
 use embedded_hal_mock::eh1::delay::NoopDelay;
 use embedded_hal_mock::eh1::i2c::{Mock, Transaction};
 use proptest::prelude::*;
@@ -380,4 +380,52 @@ fn a_field_that_was_changed_and_changed_back_is_still_the_users() {
     imac.read_factory().unwrap();
     imac.power_up(&mut NoopDelay).unwrap();
     assert_eq!(take_writes(), [&START[..23], &[[0x00, 0x00]]].concat());
+}
+
+/// A HAL that reads at most `longest` bytes at once, and writes only from the stack, as one with DMA may.
+struct NarrowHal<'a> {
+    board: &'a Chip<Settings>,
+    longest: usize,
+}
+
+impl ErrorType for NarrowHal<'_> {
+    type Error = ErrorKind;
+}
+
+impl I2c for NarrowHal<'_> {
+    fn transaction(&mut self, address: u8, operations: &mut [Operation]) -> Result<(), ErrorKind> {
+        let stack = (&raw const address).addr();
+        match operations {
+            [Operation::Read(bytes)] if bytes.len() > self.longest => return Err(ErrorKind::Other),
+            [Operation::Write(bytes)] => assert!(bytes.as_ptr().addr().abs_diff(stack) < 1 << 16),
+            _ => {}
+        }
+        self.board.transaction(address, operations).map_err(|error| error.kind())
+    }
+}
+
+#[test]
+fn the_eeprom_is_read_whatever_the_longest_read_of_the_hal() {
+    for longest in [64, 63, 32, 30, 8, 1] {
+        let board = board(&EEPROM);
+        ImacG3::new(NarrowHal { board: &board, longest }).power_up(&mut NoopDelay).unwrap();
+        assert_eq!((take_writes(), board.take_violation()), (START.map(Vec::from).into(), None));
+    }
+    let outcome = ImacG3::new(NarrowHal { board: &board(&EEPROM), longest: 0 }).read_factory();
+    assert_eq!(outcome, Err(SequenceError::EepromSilent(ErrorKind::Other)));
+}
+
+#[test]
+fn a_read_that_is_too_long_for_the_hal_is_done_in_halves() {
+    let once = [
+        Transaction::write(0x53, vec![0x00]),
+        Transaction::read(0x53, vec![0; 64]).with_error(ErrorKind::Other),
+        Transaction::write(0x53, vec![0x00]),
+        Transaction::read(0x53, EEPROM[..32].to_vec()),
+        Transaction::write(0x53, vec![0x20]),
+        Transaction::read(0x53, EEPROM[32..].to_vec()),
+    ];
+    let mut bus = Mock::new(&[once.clone(), once].concat());
+    assert_eq!(ImacG3::new(&mut bus).read_factory().unwrap().settings().contrast(), 0xF0);
+    bus.done();
 }

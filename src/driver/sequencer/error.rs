@@ -33,8 +33,8 @@ pub enum SequenceError<E> {
         /// The field that differs.
         field: &'static str,
     },
-    /// The default was edited before the factory calibration was read, so the rest of it would reach
-    /// the tube. Call `read_factory` first, or give whole settings to `with_settings`.
+    /// Some fields were changed before the factory calibration was read, so nothing was sent. Call
+    /// `read_factory`, which keeps those changes and fills in the other fields.
     FactoryNotRead,
     /// The bus's own error, from the EEPROM.
     EepromSilent(E),

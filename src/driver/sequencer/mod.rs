@@ -5,6 +5,8 @@ mod steps;
 
 use core::mem::replace;
 
+use embedded_hal::i2c;
+
 use super::Driver;
 use super::blank::Schedule;
 use super::factory::Factory;
@@ -80,8 +82,8 @@ enum State {
 }
 
 impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
-    /// A driver with the chip's default settings, whose place the set's factory calibration takes if
-    /// it has one. So [read that](Self::read_factory) before you change any. No I/O.
+    /// A driver with the chip's default settings. If the set has a factory calibration, that replaces
+    /// them once it is [read](Self::read_factory). No I/O.
     pub const fn new(i2c: I2C) -> Self {
         let mut sequencer = Self::with_settings(i2c, S::DEFAULT);
         sequencer.chosen = 0;
@@ -181,23 +183,25 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
 
 twins!(
     impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
-        /// Reads the set's factory calibration, whose limits then hold. It sends nothing to the tube,
-        /// and no data to the EEPROM. For a chip with no EEPROM there is no I/O.
+        /// Reads the set's factory calibration. The settings become the factory's, with any changes
+        /// of yours on top, and its limits hold from then on. A field that you set to the value it
+        /// already had does not count as changed.
+        ///
+        /// It sends nothing to the tube, and no data to the EEPROM. If the HAL refuses a read as long
+        /// as the calibration, it falls back to shorter ones. For a chip with no EEPROM there is no I/O.
         ///
         /// # Errors
         ///
         /// The EEPROM is silent, blank or unsteady, or does not fit the layout. Nothing changes.
         pub fn read_factory(&mut self) -> Result<Factory<S>, SequenceError<I2C::Error>> {
             let Some(eeprom) = S::SEQUENCE.eeprom else { return Ok(Factory::NONE) };
+            // The EEPROM has no checksum, so only a second read can reveal noise.
             let mut reads = [[0; EEPROM_LEN]; 2];
             for bytes in &mut reads {
-                // The only write to the EEPROM: where to read from.
-                hal!(self.amp.i2c.write(eeprom.address, &[0]))
-                    .map_err(SequenceError::EepromSilent)?;
-                hal!(self.amp.i2c.read(eeprom.address, bytes))
+                twin!(self.read_eeprom(eeprom.address, bytes))
                     .map_err(SequenceError::EepromSilent)?;
             }
-            self.adopt(&eeprom, &reads)
+            self.adopt_factory(&eeprom, &reads)
         }
 
         /// Starts the chip with the settings, or wakes it after [`power_down`](Self::power_down). It
@@ -363,6 +367,25 @@ twins!(
             let status =
                 if S::STATUS.is_empty() { StatusBytes::default() } else { twin!(self.read())? };
             Ok(S::STATUS.iter().map(move |field| field.read(&status)))
+        }
+
+        /// HALs have no common error for a read that is too long, so any error but a NACK halves it.
+        fn read_eeprom(
+            &mut self,
+            address: u8,
+            bytes: &mut [u8; EEPROM_LEN],
+        ) -> Result<(), I2C::Error> {
+            let (mut offset, mut len) = (0, EEPROM_LEN);
+            while let Some(part) = bytes.get_mut(offset..offset + len) {
+                // The only write to the EEPROM: where to read from.
+                hal!(self.amp.i2c.write(address, &[offset as u8]))?;
+                match hal!(self.amp.i2c.read(address, part)) {
+                    Ok(()) => offset += len,
+                    Err(error) if len == 1 || is_nack(&error) => return Err(error),
+                    Err(_) => len /= 2,
+                }
+            }
+            Ok(())
         }
 
         /// Checks the chip's status, and returns what that leaves of `window`. It returns `None` if
@@ -550,8 +573,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         }
     }
 
-    /// Takes up the calibration in two reads of the EEPROM, which has no checksum.
-    fn adopt<E>(
+    /// Checks two reads of the EEPROM, and puts the user's changes on top of their calibration.
+    fn adopt_factory<E>(
         &mut self,
         eeprom: &Eeprom<S>,
         [bytes, again]: &[[u8; EEPROM_LEN]; 2],
@@ -573,4 +596,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         });
         Ok(factory)
     }
+}
+
+fn is_nack(error: &impl i2c::Error) -> bool {
+    matches!(error.kind(), i2c::ErrorKind::NoAcknowledge(_))
 }
