@@ -4,8 +4,8 @@ mod common;
 
 use common::*;
 use crt_preamp::{
-    Limits, RegisterMap, SequenceError, Sequencer, Window, WindowError, an5394, m52743b, m61311,
-    s1d2506, sim,
+    Limits, Progress, RegisterMap, SequenceError, Sequencer, Window, WindowError, an5394, m52743b,
+    m61311, s1d2506, sim, u7,
 };
 use embedded_hal_mock::eh1::delay::NoopDelay;
 use proptest::prelude::*;
@@ -180,4 +180,37 @@ fn a_plain_chip_starts_with_every_register_and_nothing_else() {
         );
         assert!(amp.is_running());
     });
+}
+
+#[test]
+fn windows_and_latched_flushes_send_what_a_drivers_do() {
+    let writes: [&[u8]; 3] = [&[0x03, 9], &[0x04, 1], &[0x08, 2]];
+    let mut amp = Sequencer::<an5394::Settings, _>::new(logged_chip::<an5394::Settings>());
+    amp.power_up(&mut NoopDelay).unwrap();
+    take_writes();
+    amp.stage(|s| *s = s.with_contrast(u7::new(9)).with_drive_r(1).with_cutoff_g(2));
+    amp.flush_latched().unwrap();
+    assert_eq!(take_writes(), writes[..1]);
+    let window = Window::new(100_000, 290);
+    assert_eq!(
+        [amp.flush_within(window), amp.flush_within(window)],
+        [Ok(Progress::Pending), Ok(Progress::Done)]
+    );
+    assert_eq!(take_writes(), writes[1..]);
+}
+
+#[test]
+fn a_bus_error_in_a_window_or_a_latched_flush_stops_the_chip() {
+    type Amp<'a> = Sequencer<an5394::Settings, &'a sim::Chip<an5394::Settings>>;
+    let calls: [fn(&mut Amp) -> Result<(), SequenceError<sim::Nack>>; 2] =
+        [|amp| amp.flush_latched(), |amp| amp.flush_within(Window::new(100_000, 600)).map(drop)];
+    for call in calls {
+        let chip = sim::Chip::new();
+        let mut amp = Amp::new(&chip);
+        amp.power_up(&mut NoopDelay).unwrap();
+        amp.stage(|s| s.set_brightness(5));
+        chip.refuse_byte(1);
+        assert!(matches!(call(&mut amp), Err(SequenceError::Bus(_))));
+        assert_eq!(call(&mut amp), Err(SequenceError::NotStarted));
+    }
 }
