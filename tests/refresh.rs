@@ -4,9 +4,10 @@ mod common;
 
 use common::*;
 use crt_preamp::{
-    Driver, M52743B, M61311, Progress, Refresh, RegisterMap, Window, WindowError, m52743b, m61311,
-    sim,
+    Driver, M52743B, M61311, Progress, Refresh, RegisterMap, SequenceError, Sequencer, Window,
+    WindowError, m52743b, m61311, sim,
 };
+use embedded_hal_mock::eh1::delay::NoopDelay;
 use proptest::prelude::*;
 
 for_each_chip!(on a Driver:
@@ -89,5 +90,92 @@ fn a_window_that_could_never_refresh_is_an_error() {
             amp.refresh_within(Window::new(100_000, 289), &mut Refresh::new()),
             Err(WindowError::TooShort { needed_micros: 290, available_micros: 289 })
         );
+    });
+}
+
+#[test]
+fn a_refresh_claims_one_window_in_three_from_a_knob_that_jitters() {
+    // The claimed windows pass over contrast, which is pending. Its jitter meanwhile is sent next.
+    let writes: [&[u8]; 7] =
+        [&[0x00, 1], &[0x00, 2], &[0x01, 0x80], &[0x00, 4], &[0x00, 5], &[0x02, 0x80], &[0x00, 7]];
+    expect(0x44, &writes, |bus| {
+        let mut amp = M52743B::resume(bus, m52743b::Settings::DEFAULT);
+        let mut refresh = Refresh::one_window_in(3);
+        for contrast in 1..=7 {
+            amp.stage(|s| s.set_contrast(contrast));
+            let progress = amp.refresh_within(Window::new(100_000, 290), &mut refresh);
+            assert_eq!(progress == Ok(Progress::Pending), contrast % 3 == 0);
+        }
+    });
+}
+
+#[test]
+fn a_refresh_that_gets_time_claims_none() {
+    let mut amp = M52743B::resume(logged_chip::<m52743b::Settings>(), m52743b::Settings::DEFAULT);
+    let mut refresh = Refresh::one_window_in(2);
+    for contrast in 1..=4 {
+        amp.stage(|s| s.set_contrast(contrast));
+        amp.refresh_within(Window::new(100_000, 580), &mut refresh).unwrap();
+        assert_eq!(
+            take_writes(),
+            [[0x00, contrast], [contrast, [0x80, 0x08][contrast as usize / 4]]]
+        );
+    }
+}
+
+#[test]
+fn changes_get_every_other_window_at_least() {
+    for n in 0..=2 {
+        let mut amp = M52743B::new(logged_chip::<m52743b::Settings>());
+        let mut refresh = Refresh::one_window_in(n);
+        let mut frames =
+            std::iter::repeat_with(|| amp.refresh_within(Window::new(100_000, 290), &mut refresh));
+        assert_eq!(
+            frames.by_ref().take(99).position(|progress| progress == Ok(Progress::Done)),
+            Some(20)
+        );
+    }
+}
+
+#[test]
+fn a_claimed_window_checks_its_clock_and_carries_no_pending_register() {
+    expect(0x44, &[&[0x01, 9], &[0x00, 1], &[0x12, 1, 1]], |bus| {
+        let mut amp = M61311::resume(bus, m61311::Settings::DEFAULT);
+        let mut refresh = Refresh::one_window_in(2);
+        amp.stage(|s| s.set_sub_contrast_r(9));
+        amp.refresh_within(Window::new(100_000, 290), &mut refresh).unwrap();
+        amp.stage(|s| s.set_sub_contrast_r(10));
+        assert_eq!(
+            amp.refresh_within(Window::new(400_001, 670), &mut refresh),
+            Err(WindowError::ClockTooFast { scl_hz: 400_001, max_hz: 400_000 })
+        );
+        assert_eq!(
+            amp.refresh_within(Window::new(100_000, 670), &mut refresh),
+            Ok(Progress::Pending)
+        );
+    });
+}
+
+for_each_chip!(a_silent_power_loss_is_mended_however_busy_the_knobs);
+
+fn a_silent_power_loss_is_mended_however_busy_the_knobs<S: RegisterMap>() {
+    for_all((settings::<S>(), 2..9_u8), |(start, n)| {
+        let chip = sim::Chip::<S>::new();
+        let mut amp = Sequencer::with_settings(&chip, start);
+        amp.set_refresh(Refresh::one_window_in(n));
+        amp.power_up(&mut NoopDelay).unwrap();
+        chip.power_off();
+        chip.power_on();
+        // Room for one write, after the status read of a chip that has a handshake.
+        let window = Window::new(100_000, if S::NAME == "tda8376" { 580 } else { 290 });
+        for frame in 0..=u16::from(n) * S::IMAGE_LEN as u16 {
+            amp.stage(|s| s.set("contrast", frame % 2)).unwrap();
+            if amp.refresh_within(window) == Err(SequenceError::Reset) {
+                amp.power_up(&mut NoopDelay).unwrap();
+            }
+        }
+        amp.flush().unwrap();
+        // Only the fields: no refresh touches an iMac's power register.
+        assert_eq!(format!("{:?}", chip.registers()), format!("{:?}", amp.settings()));
     });
 }

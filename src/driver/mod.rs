@@ -264,8 +264,8 @@ twins!(
         /// Like [`flush_within`](Self::flush_within), and then sends other registers again in the time
         /// that is left, in case the chip lost power unnoticed. Call it for every frame.
         ///
-        /// Changes go first, and never wait for it. Each window in which they leave room for a write
-        /// moves it on by at least one register.
+        /// Changes go first, and each window in which they leave room for a write refreshes at least
+        /// one register. [`Refresh::one_window_in`] keeps it going when they leave no room.
         ///
         /// # Errors
         ///
@@ -279,12 +279,17 @@ twins!(
             if self.schedule.is_changing() {
                 return twin!(self.flush_within(window));
             }
-            let changes = twin!(self.send_within(window))?;
-            if self.pending == 0 {
-                let (plan, next) = refresh.plan::<S, _>(window, changes)?;
-                twin!(self.send(plan)).map_err(WindowError::Bus)?;
-                *refresh = next;
+            let mut changes = Plan::EMPTY;
+            if !refresh.claims_window() {
+                changes = twin!(self.send_within(window))?;
+                if self.pending != 0 {
+                    refresh.miss_window();
+                    return Ok(Progress::Pending);
+                }
             }
+            let (plan, next) = refresh.plan::<S, _>(window, changes, self.pending)?;
+            twin!(self.send(plan)).map_err(WindowError::Bus)?;
+            *refresh = next;
             Ok(self.progress())
         }
 

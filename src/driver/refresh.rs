@@ -3,26 +3,55 @@
 use super::plan::Plan;
 use super::window::{Window, WindowError};
 use crate::map::RegisterMap;
+use crate::map::registers::Registers;
 
 /// How far [`refresh_within`](crate::Driver::refresh_within) has got. Keep one beside the driver.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Refresh {
+    /// The register to send next.
     next: u8,
+    /// How many windows in a row it has sent nothing in.
+    missed: u8,
+    /// How many windows it may miss before it claims one. 0 means that it never does.
+    most_missed: u8,
 }
 
 impl Refresh {
-    /// At the first register.
+    /// A refresh that only uses time left over by changes. If they fill every window, as a knob
+    /// that jitters can, it makes no progress.
     pub const fn new() -> Self {
-        Self { next: 0 }
+        Self { next: 0, missed: 0, most_missed: 0 }
     }
 
-    /// Takes registers in rotation for as long as they fit in what `changes` leave of `window`.
-    pub(crate) fn plan<S: RegisterMap, E>(
+    /// A refresh that gets at least one window in `n`, however busy the changes are. When it claims
+    /// a window, they wait for the next. So that they are never shut out, an `n` below 2 counts as 2.
+    pub const fn one_window_in(n: u8) -> Self {
+        Self { most_missed: if n < 2 { 1 } else { n - 1 }, ..Self::new() }
+    }
+
+    pub(super) const fn claims_window(&self) -> bool {
+        self.most_missed != 0 && self.missed >= self.most_missed
+    }
+
+    /// Records a window that changes used up.
+    pub(super) const fn miss_window(&mut self) {
+        self.missed = self.missed.saturating_add(1);
+    }
+
+    /// Takes registers in rotation, but not `pending` ones, for as long as they fit in what
+    /// `changes` leave of `window`. Also returns its own state for after the plan has been sent.
+    pub(super) fn plan<S: RegisterMap, E>(
         &self,
         window: Window,
         changes: Plan,
+        pending: Registers,
     ) -> Result<(Plan, Self), WindowError<E>> {
-        window.plan_refresh::<S, E>(changes, self.next).map(|(plan, next)| (plan, Self { next }))
+        let (plan, next) = window.plan_refresh::<S, E>(changes, pending, self.next)?;
+        let mut after = Self { next, missed: 0, ..*self };
+        if plan.wanted == 0 && !self.claims_window() {
+            after.missed = self.missed.saturating_add(1);
+        }
+        Ok((plan, after))
     }
 }

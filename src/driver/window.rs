@@ -150,19 +150,21 @@ impl Window {
     }
 
     /// Chooses registers to send again, in rotation from `turn`, in the time that `changes` leave.
-    /// Also returns the first that did not fit.
+    /// It leaves out `pending` ones. Also returns the first that did not fit.
     pub(super) fn plan_refresh<S: RegisterMap, E>(
         &self,
         changes: Plan,
+        pending: Registers,
         turn: u8,
     ) -> Result<(Plan, u8), WindowError<E>> {
+        self.check::<S, E>()?;
         if !self.budget.has_room_for_a_write() {
             return Err(self.too_short::<S, E>(Plan::new::<S>(only(0))));
         }
-        let others = Plan::with_longest_gap::<S>(S::FLUSHED & !changes.wanted, 0);
+        let others = Plan::with_longest_gap::<S>(S::FLUSHED & !(changes.wanted | pending), 0);
         let spare = self.budget.after::<S>(changes).for_refresh();
         let (left_out, turn) = spare.spend_in_rotation::<S>(others, turn);
-        Ok((self.plan_for::<S>(others.wanted & !left_out), turn))
+        Ok((self.plan_for::<S>(others.wanted & !left_out).without::<S>(pending), turn))
     }
 
     #[inline]

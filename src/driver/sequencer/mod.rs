@@ -112,6 +112,12 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         self.stage(|_| ());
     }
 
+    /// Replaces the [`Refresh`] that [`refresh_within`](Self::refresh_within) uses, which is
+    /// `Refresh::new()` at first. No I/O.
+    pub const fn set_refresh(&mut self, refresh: Refresh) {
+        self.refresh = refresh;
+    }
+
     /// Your settings. The chip holds them once nothing is pending, unless it is blanked.
     pub const fn settings(&self) -> &S {
         &self.amp.settings
