@@ -1,0 +1,178 @@
+//! A replacement monitor controller for any chip, with video modes, colour presets, a knob, a
+//! fade-in and limits. No frame shows a mix of two modes, and it recovers from faults by itself.
+//!
+//! Copy `Controller` and its tests. `main` runs it on a simulated M52743B.
+
+use crt_preamp::picture::{Contrast, RgbGain};
+use crt_preamp::{Channel, Limits, Refresh, SequenceError, Sequencer, Window};
+use crt_preamp::{limits, m52743b::Settings, sim};
+use embedded_hal::{delay::DelayNs, i2c::I2c};
+
+/// The calibration for one video mode, and that mode's blanking interval.
+struct Mode<S> {
+    settings: S,
+    blanking: Window,
+}
+
+/// The red, green and blue gain levels for one colour temperature.
+type Preset = [u16; 3];
+
+struct Controller<S, I> {
+    amp: Sequencer<S, I>,
+    blanking: Window,
+    /// How far up the knob's travel the fade-in has come.
+    fade: u16,
+}
+
+impl<S: Contrast + RgbGain, I: I2c> Controller<S, I> {
+    const FADE_FRAMES: u16 = 60;
+
+    fn new(i2c: I, limits: Limits<S>, mode: &Mode<S>, preset: Preset) -> Self {
+        let mut amp = Sequencer::with_settings(i2c, mode.settings);
+        amp.set_limits(limits);
+        amp.set_refresh(Refresh::one_window_in(8)); // even while the knob jitters
+        let mut controller = Self { amp, blanking: mode.blanking, fade: 0 };
+        controller.show(mode, preset);
+        controller
+    }
+
+    /// Changes the mode, the preset or both. The frames that follow do the I/O.
+    fn show(&mut self, mode: &Mode<S>, preset: Preset) {
+        self.blanking = mode.blanking;
+        self.amp.blank();
+        self.amp.stage(|s| {
+            *s = mode.settings;
+            for (channel, level) in Channel::ALL.into_iter().zip(preset) {
+                s.set_gain_level(channel, level);
+            }
+        });
+        self.amp.unblank();
+    }
+
+    /// Call this at every V-sync, also after an error. `knob` runs from 0 to `u16::MAX`.
+    fn on_vsync(
+        &mut self,
+        knob: u16,
+        delay: &mut impl DelayNs,
+    ) -> Result<(), SequenceError<I::Error>> {
+        self.fade = self.fade.saturating_add(u16::MAX / Self::FADE_FRAMES);
+        let contrast = self.amp.limits().span(knob.min(self.fade), S::contrast_level);
+        self.amp.stage(|s| s.set_contrast_level(contrast));
+
+        if self.amp.is_running() {
+            self.amp.refresh_within(self.blanking)?;
+        } else {
+            // A start takes longer than a blanking interval, so it too goes behind a blank.
+            self.amp.blank();
+            self.amp.power_up(delay)?;
+            self.amp.unblank();
+        }
+        Ok(())
+    }
+}
+
+// `crt-preamp rust PROFILE` prints such constants from a picture that you have tuned.
+const LIMITS: Limits<Settings> = limits! { for Settings; contrast = 60..=200; };
+const XGA_85: Mode<Settings> = Mode {
+    settings: Settings::DEFAULT.with_dac1(0x9a).with_dac2(0x91).with_dac3(0xa0),
+    blanking: Window::from_video(100_000, 68_677, 39),
+};
+const VGA_60: Mode<Settings> = Mode {
+    settings: Settings::DEFAULT.with_dac1(0x8c).with_dac2(0x85).with_dac3(0x93),
+    blanking: Window::from_video(100_000, 31_469, 35),
+};
+const COOL: Preset = [0xb000, 0xb800, 0xd000];
+const WARM: Preset = [0xd000, 0xb800, 0x9800];
+
+fn main() -> Result<(), SequenceError<sim::Nack>> {
+    let chip = sim::Chip::<Settings>::new().on_write(|bytes| print!(" {bytes:02x?}"));
+    let mut controller = Controller::new(&chip, LIMITS, &XGA_85, COOL);
+    for frame in 0..22 {
+        if frame == 16 {
+            println!("change to 640×480, with a warmer white");
+            controller.show(&VGA_60, WARM);
+        }
+        print!("frame {frame:2}:");
+        controller.on_vsync(0x4000, &mut NoDelay)?;
+        println!();
+    }
+    Ok(())
+}
+
+/// A simulated chip needs no time. Pass your HAL's delay in its place.
+struct NoDelay;
+
+impl DelayNs for NoDelay {
+    fn delay_ns(&mut self, _: u32) {}
+}
+
+#[cfg(test)]
+mod tests {
+    use crt_preamp::{an5394, imac_g3, m61311, s1d2506, tda8376};
+    use embedded_hal_mock::eh1::i2c::{Mock, Transaction};
+
+    use super::*;
+
+    #[test]
+    fn the_start_darkens_first_and_lights_last() {
+        #[rustfmt::skip]
+        let frames = [
+            [0x00, 0x00], [0x01, 0xaf], [0x02, 0xb7], [0x03, 0xcf], [0x04, 0x08], [0x05, 0x08],
+            [0x06, 0x9a], [0x07, 0x91], [0x08, 0xa0], [0x09, 0x80], [0x0b, 0x00], [0x00, 60],
+        ];
+        let mut bus = Mock::new(&frames.map(|bytes| Transaction::write(0x44, bytes.to_vec())));
+        let mut controller = Controller::new(&mut bus, LIMITS, &XGA_85, COOL);
+        for _ in frames {
+            controller.on_vsync(0, &mut NoDelay).unwrap();
+        }
+        bus.done();
+    }
+
+    #[test]
+    fn every_frame_is_right_through_a_change_of_mode_and_a_power_cut() {
+        let chip = sim::Chip::<Settings>::new();
+        let mut controller = Controller::new(&chip, LIMITS, &XGA_85, COOL);
+        for frame in 0..120 {
+            match frame {
+                70 => controller.show(&VGA_60, WARM),
+                90 => chip.power_off(),
+                91 => chip.power_on(),
+                _ => {}
+            }
+            let outcome = controller.on_vsync(u16::MAX, &mut NoDelay);
+            assert_eq!(outcome.is_err(), frame == 90);
+
+            let shown = chip.in_effect();
+            let is_dark = frame == 90 || shown.contrast() == 0;
+            let colours =
+                [shown.sub_contrast_r(), shown.sub_contrast_b(), shown.dac1(), shown.dac3()];
+            let wanted =
+                if frame < 70 { [0xaf, 0xcf, 0x9a, 0xa0] } else { [0xcf, 0x97, 0x8c, 0x93] };
+            assert!(is_dark || colours == wanted, "frame {frame}: {shown:?}");
+        }
+        assert_eq!(chip.in_effect().contrast(), 200);
+    }
+
+    #[test]
+    fn it_brings_any_chip_to_full_contrast() {
+        fn run<S: Contrast + RgbGain>(settings: S) {
+            let (chip, mode) =
+                (sim::Chip::<S>::new(), Mode { settings, blanking: VGA_60.blanking });
+            let mut controller = Controller::new(&chip, Limits::default(), &mode, WARM);
+            for _ in 0..70 {
+                controller.on_vsync(u16::MAX, &mut NoDelay).unwrap();
+                chip.vp_edge();
+            }
+            assert_eq!(
+                (chip.in_effect(), chip.take_violation()),
+                (*controller.amp.settings(), None)
+            );
+            assert_eq!(chip.in_effect().contrast_level(), u16::MAX);
+        }
+        run(m61311::Settings::DEFAULT);
+        run(s1d2506::Settings::DEFAULT);
+        run(an5394::Settings::DEFAULT);
+        run(tda8376::Settings::DEFAULT);
+        run(imac_g3::Settings::DEFAULT);
+    }
+}
