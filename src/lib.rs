@@ -1,7 +1,10 @@
 //! `no_std` `embedded-hal` drivers for the I²C video chips in CRT monitors and TVs.
 //!
-//! The chips cannot be read, so a [`Driver`] keeps a copy of their registers, the chip's
-//! `Settings`. You change the copy, and the driver sends what differs.
+//! # Drive one chip
+//!
+//! The chips cannot be read, so a driver keeps a copy of their registers, the chip's `Settings`.
+//! You change the copy, and the driver sends what differs. Each chip's module lists its fields, and
+//! what is uncertain about it: [`m61311`], [`m52743b`], [`s1d2506`], [`an5394`], [`tda8376`], [`imac_g3`].
 //!
 //! ```
 //! use crt_preamp::{M61311, m61311, u4};
@@ -23,18 +26,55 @@
 //! panics elsewhere, so use `u4::try_new` for a value that is not known to fit. `u4::MAX` and the
 //! conversions come with [`Integer`].
 //!
-//! **Nothing here has been tried on a real chip.** Each chip's module lists its datasheet's doubts.
+//! # Which type to take
+//!
+//! - For one known chip, take its alias, such as [`M61311`] or [`ImacG3`]. It is the right one of these two.
+//! - A [`Driver`] is the smallest. It suits a chip that needs only a write of every register.
+//! - A [`Sequencer`] also starts and stops a chip by the chip's own rule. Take it for code that serves any chip.
+//!
+//! # Make it a controller
+//!
+//! Hold fields to safe [`limits!`], write only in the blanking interval (a [`Window`]), start and
+//! change modes behind a [`blank`](Driver::blank), and [`Refresh`] the chip in case it loses power.
+//!
+//! ```
+//! use crt_preamp::{Limits, M52743B, Refresh, Window, limits, m52743b::Settings, sim};
+//!
+//! const LIMITS: Limits<Settings> = limits! { for Settings; contrast = 60..=200; };
+//! const MODE: Settings = Settings::DEFAULT.with_dac1(0x9a);
+//! const BLANKING: Window = Window::from_video(100_000, 68_677, 39); // 1024×768 at 85 Hz
+//!
+//! let chip = sim::Chip::<Settings>::new(); // on a board, your HAL's I²C bus
+//! let mut amp = M52743B::with_settings(&chip, MODE).with_limits(LIMITS);
+//! let mut refresh = Refresh::one_window_in(8);
+//! amp.blank();
+//! amp.unblank(); // the picture lights only once every register has been sent
+//!
+//! for _frame in 0..12 {
+//!     amp.stage(|s| s.set_contrast(255)); // from a knob
+//!     amp.refresh_within(BLANKING, &mut refresh)?; // at each V-sync
+//!
+//!     let shown = chip.in_effect();
+//!     assert!(shown.contrast() == 0 || shown == MODE.with_contrast(200));
+//! }
+//! # assert_eq!(chip.in_effect().contrast(), 200);
+//! # Ok::<(), crt_preamp::WindowError<sim::Nack>>(())
+//! ```
+//!
+//! # Test it
+//!
+//! As above, [`sim`] shows what the tube would get, and can inject NACKs and power cuts. To pin the
+//! bytes, use `embedded-hal-mock`: each transfer is one plain `write` or `read`.
+//! `examples/controller.rs` is a whole controller for any chip, with a test of each kind.
+//!
+//! # Go further
 //!
 //! | To | See |
 //! |---|---|
-//! | find a chip's fields | [`m61311`], [`m52743b`], [`s1d2506`], [`an5394`], [`imac_g3`], [`tda8376`] |
-//! | change the picture without tearing it | [`Window`] |
-//! | start and stop any chip by its own rule | [`Sequencer`] |
-//! | keep a field in a safe range | [`Limits`] |
 //! | write one firmware for any chip | [`picture`] |
 //! | think in volts | [`typical`] |
-//! | test without a tube | [`sim`] |
 //! | learn a calibration from a sniffed bus | [`observer`] |
+//! | sit between a set's controller and its chip | [`bridge`] |
 //! | reach fields by name, or add a chip | [`RegisterMap`], [`register_map!`] |
 //!
 //! # Features
