@@ -144,7 +144,7 @@ describe("listen learns", () => {
       return rig.ask("contrast");
     };
     for (let clock = 0; clock < 9; clock++) {
-      assert.match(writeWithPulse(0x44, clock), /not seen since a write broke off/, `${clock}`);
+      assert.match(writeWithPulse(0x44, clock), /not seen since a write ended in mid-byte/, `${clock}`);
       assert.deepEqual(rig.chip.take().at(-1), [0x00, 0x80]);
     }
     rig.target(0x53);
@@ -162,6 +162,16 @@ describe("listen learns", () => {
     assert.match(rig.ask("sub_contrast_r"), /not seen since/);
   });
 
+  test("that the set may have another chip, as decode does", () => {
+    // An M52743B has the same address, and one register more.
+    const rig = listening("m61311", [START_UPS.m61311, [0x0b, 0x04]]);
+    const profile = decode(rig.finish(), "--chip", "m61311", "--profile").stdout;
+    assert.match(profile, /^# in doubt: [^=]*0x0b/);
+    const warning = /^# in doubt: bad write at 0\.1\d\d s: .*0x0b.*\n# +check .* is the m61311\n/m;
+    assert.match(rig.ask("dump"), warning);
+    assert.match(rig.ask("save", SAVE_MILLIS), new RegExp(`${warning.source}saved$`));
+  });
+
   for (const [chip, dark, lit, cause] of [
     ["m61311", "00 01", "00 c8", /contrast is at or near 0/],
     ["m61311", "11 00 00 00", "11 b6 ae c1", /all three gains/],
@@ -171,7 +181,7 @@ describe("listen learns", () => {
     test(`no calibration from the ${chip} that was darkened by ${dark}`, () => {
       const rig = listening(chip, [START_UPS[chip], hex(dark)]);
       assert.match(decode(rig.finish(), "--chip", chip, "--profile").stdout, /^# .* picture dark/);
-      assert.match(rig.ask("dump", 80), /^chip = .*\n# the picture is dark/);
+      assert.match(rig.ask("dump", 80), /^chip = .*\n# in doubt: the picture is dark/);
       assertRefused(rig, cause);
       rig.write(hex(lit));
       assert.equal(rig.ask("save", SAVE_MILLIS), "saved");

@@ -74,12 +74,13 @@ describe("listen and decode keep a calibration", () => {
   test("after the chip's own address is NACKed, with any number of spare clocks", () => {
     const rig = calibrated();
     rig.chip.answers = false;
-    for (let spare = 1; spare <= 7; spare++) {
+    for (const spare of [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 16]) {
       rig.controller.write(0x44, [], { stop: false });
       rig.controller.bits(Array(spare).fill(1));
     }
     rig.controller.stop();
-    assert.deepEqual(texts(rig.finish()).slice(1), [...Array(6).fill("44w- Sr"), "44w- P"]);
+    const expected = [...Array(7).fill("44w- Sr"), ...Array(3).fill("44w- ff- Sr"), "44w- ff- P"];
+    assert.deepEqual(texts(rig.finish()).slice(1), expected);
     assertNoDoubt(rig);
   });
 

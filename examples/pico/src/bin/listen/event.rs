@@ -31,7 +31,7 @@ pub enum Framer {
     Started {
         is_repeated: bool,
     },
-    /// The address was NACKed, and no data has followed.
+    /// The address was NACKed, and only spare clocks have followed.
     Refused,
     Reading,
     Writing,
@@ -66,7 +66,10 @@ impl Framer {
             }
             (Symbol::Byte { value, acknowledged }, state) => {
                 emit(Event::Data { byte: value, acknowledged });
-                if matches!(state, Self::Reading) { state } else { Self::Writing }
+                match (state, value) {
+                    (Self::Reading, _) | (Self::Refused, 0xff) => state,
+                    _ => Self::Writing,
+                }
             }
             (Symbol::Condition { is_start, clocks }, state) => {
                 let is_broken = state.is_broken_after(clocks);

@@ -1,6 +1,7 @@
 //! Collects each transfer for the library's observer, and keeps the values that the user supplies.
 
 use crt_preamp::observer::{Darkness, Doubt, Observer, Transfer};
+use crt_preamp::sim::Violation;
 use crt_preamp::{Field, RegisterMap, Value};
 use crt_preamp_pico::Settings;
 use embassy_time::Instant;
@@ -18,13 +19,15 @@ type Uncertainty = Option<(Doubt, Instant)>;
 pub enum Source {
     Measured,
     Typed,
-    /// It is in doubt, or else was never seen.
+    /// The field is in doubt, or with `None` was never seen.
     Unknown(Uncertainty),
 }
 
 pub struct Follower {
     observer: Observer<Settings, Instant>,
-    /// Each typed value, with the doubt that it settled. A new doubt makes it void.
+    /// The first write that was against the datasheet, and its time.
+    bad_write: Option<(Violation, Instant)>,
+    /// Each typed value, and the field's doubt when it was typed. A newer doubt cancels the value.
     typed: [Option<(u16, Uncertainty)>; Settings::FIELDS.len()],
     /// The transfer under way, from its address on. Its bytes are in `data`.
     transfer: Option<Transfer<'static>>,
@@ -35,6 +38,7 @@ impl Follower {
     pub const fn new() -> Self {
         Self {
             observer: Observer::new(),
+            bad_write: None,
             typed: [None; _],
             transfer: None,
             data: heapless::Vec::new(),
@@ -56,7 +60,11 @@ impl Follower {
                 }
             }
             (Event::End { is_broken, .. }, Some(transfer)) => {
-                self.observer.observe(&Transfer { data: &self.data, is_broken, ..*transfer }, time);
+                let transfer = Transfer { data: &self.data, is_broken, ..*transfer };
+                self.observer.observe(&transfer, time);
+                if self.bad_write.is_none() && transfer.is_bad_write::<Settings>() {
+                    self.bad_write = transfer.violations::<Settings>().next().zip(Some(time));
+                }
                 self.transfer = None;
             }
             (Event::Lost, _) => {
@@ -78,6 +86,10 @@ impl Follower {
 
     pub fn darkness(&self) -> Option<Darkness> {
         self.observer.darkness()
+    }
+
+    pub fn bad_write(&self) -> Option<(Violation, Instant)> {
+        self.bad_write
     }
 
     pub fn source(&self, field: &'static Field) -> Source {

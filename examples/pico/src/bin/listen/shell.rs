@@ -74,13 +74,14 @@ impl<'a> Terminal<'a> {
             let advice = "save while the set shows a picture";
             writeln!(out, "error: not saved: the picture is dark ({cause}); {advice}")?;
         } else {
+            report::bad_write(out, &follower)?;
             report::fields(out, &follower, |source| source == Source::Typed)?;
             return Ok(Some(follower.settings()));
         }
         Ok(None)
     }
 
-    /// `overwrite` lifts the guard on a newer record or another chip's.
+    /// Without `overwrite`, it refuses to replace another chip's record or a newer firmware's.
     async fn save(&mut self, overwrite: bool, out: &mut Text) -> fmt::Result {
         let Some(settings) = self.calibration(out)? else { return Ok(()) };
         let mut flash = self.flash.lock().await;
@@ -104,7 +105,7 @@ impl<'a> Terminal<'a> {
             (Err(error), _) => writeln!(out, "error: not saved: {error}"),
             (Ok(copies), None) => flash::report(out, "saved", copies),
             (Ok(copies), Some(misfit)) => {
-                writeln!(out, "# the limits that were saved before are lifted: {misfit}")?;
+                writeln!(out, "# the saved limits did not fit, and are lifted: {misfit}")?;
                 flash::report(out, "saved", copies)
             }
         }
@@ -128,7 +129,8 @@ impl Shell for Terminal<'_> {
         } else if is("help") || is("?") {
             out.write_str(include_str!("help.txt"))
         } else if line.starts_with(|first: char| first.is_ascii_digit() || first == '.') {
-            writeln!(out, "error: the terminal sends back what it gets; turn its echo off")
+            // Only a line of our own trace starts like this.
+            writeln!(out, "error: the terminal is echoing listen's output; turn its echo off")
         } else {
             self.field(line, out)
         }
