@@ -100,6 +100,7 @@ fn save_is_refused_until_the_paste_is_over() {
         bench.wait(300);
         assert!(bench.send("SAVE # now\r").contains("error: not saved: the port lost some"));
     }
+    assert!(bench.send("overwrite\r").contains("error: not saved: the port lost some"));
     bench.wait(500);
     assert_eq!(bench.send("save\r"), "save\nsaved\n");
 }

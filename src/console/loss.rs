@@ -44,6 +44,10 @@ impl Losses {
         }
         match Command::parse(line.filter(|_| self.in_paste)?).ok()? {
             Command::Save => return Some(Cause::LostEarlier("saved")),
+            // Firmware that guards its saved record adds this command, as a `save` with no guard.
+            Command::Get(word) if word.eq_ignore_ascii_case("overwrite") => {
+                return Some(Cause::LostEarlier("saved"));
+            }
             Command::Chip(Some(_)) => self.in_chip_line = false,
             command if self.in_chip_line && command.is_in_profiles() => {
                 return Some(Cause::LostEarlier("set"));

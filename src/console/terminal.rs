@@ -18,8 +18,8 @@ const MAX_SHOWN: usize = 250;
 
 /// A [`LineBuffer`] for a real serial port, which loses bytes and may send our output back.
 ///
-/// - A line that lost a byte is refused, and so is a `save` later in the same paste. If it was
-///   the `chip` line, so are the paste's assignments.
+/// - A line that lost a byte is refused, and so is a `save` or an `overwrite` later in the same
+///   paste. If it was the `chip` line, so are the paste's assignments.
 /// - What the host echoes is dropped, as Linux does by default. A line that ends in CR alone is
 ///   never taken for an echo.
 ///
