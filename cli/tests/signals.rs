@@ -168,6 +168,22 @@ fn names_are_checked_against_the_signals() {
 }
 
 #[test]
+fn of_two_long_buses_the_busier_is_read() {
+    // Both run on well past the point at which they are known to be I²C.
+    for (writes, taken) in [([200, 260], "D2"), ([260, 200], "D0")] {
+        let mut samples = vec![0xff; traffic(260).0.len()];
+        for (writes, pair) in writes.into_iter().zip([[0, 1], [2, 3]]) {
+            let bus = traffic(writes).pack(1, pair, &[]);
+            samples.iter_mut().zip(bus).for_each(|(sample, bus)| *sample &= bus);
+        }
+        let run = decode("", session(1, &["D0", "D1", "D2", "D3"], &samples));
+        assert!(run.err.contains("more than one bus"), "{}", run.err);
+        let listing = run.warns(&format!("by the signals, SCL is \"{taken}\""));
+        assert_eq!(transfers(listing), LISTED.repeat(260));
+    }
+}
+
+#[test]
 fn a_bus_that_is_only_scanned_or_partly_broken_is_read() {
     let scan = (8..20).fold(Wave::idle(), |wave, at| wave.start().byte(2 * at, false).stop());
     let broken = (0..5).fold(traffic(4), |wave, _| wave.send(&[0x88, 0x01]).bits(&[1, 0]).stop());

@@ -8,9 +8,9 @@ use anyhow::{Result, bail, ensure};
 
 use super::filter::{Edge, FilteredDecoder, MAX_BLOCK};
 use super::{MAX_CHANNELS, Recording};
-use crate::capture::Options;
 use crate::capture::assemble::DoubtLog;
 use crate::capture::time::TimeParser;
+use crate::capture::{Options, Place};
 use crate::report::{self, quote};
 
 /// The most edges that all the candidate pairs may buffer together: about 8 MiB of them.
@@ -141,11 +141,17 @@ fn rank(recording: &mut dyn Recording, pairs: &[[usize; 2]]) -> Result<Vec<[usiz
     );
     let mask = |channel: usize| 1_u64 << channels.partition_point(|&other| other < channel);
     let block_len = (MAX_BUFFERED / pairs.len().max(1)).min(MAX_BLOCK);
-    let trial = |&pair: &[usize; 2]| (pair, pair.map(mask), FilteredDecoder::new(block_len));
+    let candidate = |&pair: &[usize; 2]| Candidate {
+        pair,
+        masks: pair.map(mask),
+        bus: FilteredDecoder::new(block_len),
+        edges: 0,
+        scored_edges: 0,
+    };
 
     // Most channels never change, so a pair waits until both of its own have. It then catches up
     // from the recent changes, which hold the start.
-    let mut waiting: Vec<_> = pairs.iter().map(trial).collect();
+    let mut waiting: Vec<Candidate> = pairs.iter().map(candidate).collect();
     let (mut running, mut recent) = (Vec::new(), VecDeque::<(f64, u64)>::new());
     let (mut moved, mut time_parser) = (0, TimeParser::default());
     recording.play(&channels, &mut |change| {
@@ -154,29 +160,64 @@ fn rank(recording: &mut dyn Recording, pairs: &[[usize; 2]]) -> Result<Vec<[usiz
         let changed = recent.back().map_or(0, |(_, before)| before ^ bits);
         if changed & !moved != 0 {
             moved |= changed;
-            let has_moved = |mask: &u64| mask & moved != 0;
-            for (pair, masks, mut bus) in waiting.extract_if(.., |it| it.1.iter().all(has_moved)) {
+            let has_moved = |it: &mut Candidate| it.masks.iter().all(|mask| mask & moved != 0);
+            for mut candidate in waiting.extract_if(.., has_moved) {
                 for &(seconds, bits) in &recent {
-                    bus.push(Edge::new(change.place, seconds, bits, masks), |_, _| Ok(()))?;
+                    candidate.score(seconds, bits);
                 }
-                running.push((pair, masks, bus));
+                running.push(candidate);
             }
         }
         if recent.len() == MAX_BLOCK {
             recent.pop_front();
         }
         recent.push_back((seconds, bits));
-        for (_, masks, bus) in &mut running {
-            if (masks[0] | masks[1]) & changed != 0 && !bus.score.is_surely_not_i2c() {
-                bus.push(Edge::new(change.place, seconds, bits, *masks), |_, _| Ok(()))?;
+
+        let mut sure_clocks = 0;
+        for it in running.iter_mut().filter(|it| (it.masks[0] | it.masks[1]) & changed != 0) {
+            if it.is_decided() {
+                it.edges += 1;
+            } else {
+                it.score(seconds, bits);
+                sure_clocks |= if it.bus.score.is_surely_i2c() { it.masks[0] } else { 0 };
             }
+        }
+        // One bus's SCL cannot be another's SDA.
+        if sure_clocks != 0 {
+            running.retain(|it| it.masks[1] & sure_clocks == 0);
         }
         Ok(())
     })?;
-    let merits = running
-        .iter_mut()
-        .filter_map(|(pair, _, bus)| Some((Reverse(bus.finish().merit()?), *pair)));
-    let mut merits: Vec<_> = merits.collect();
+    let mut merits: Vec<_> =
+        running.iter_mut().filter_map(|it| Some((Reverse(it.merit()?), it.pair))).collect();
     merits.sort_unstable();
     Ok(merits.into_iter().map(|(_, pair)| pair).collect())
+}
+
+/// A pair of channels that may be SCL and SDA. To keep a long capture within the benchmark's limit,
+/// it is decoded only until that is decided. After that its edges are only counted.
+struct Candidate {
+    pair: [usize; 2],
+    /// The two channels' bits in a change's levels.
+    masks: [u64; 2],
+    bus: FilteredDecoder,
+    edges: u64,
+    scored_edges: u64,
+}
+
+impl Candidate {
+    fn is_decided(&self) -> bool {
+        self.bus.score.is_surely_i2c() || self.bus.score.is_surely_not_i2c()
+    }
+
+    fn score(&mut self, seconds: f64, bits: u64) {
+        _ = self.bus.push(Edge::new(Place::default(), seconds, bits, self.masks), |_, _| Ok(()));
+        self.edges += 1;
+        self.scored_edges += 1;
+    }
+
+    /// The merit of the scored edges, scaled up to the whole capture.
+    fn merit(&mut self) -> Option<u64> {
+        Some(self.bus.finish().merit()? * self.edges / self.scored_edges)
+    }
 }
