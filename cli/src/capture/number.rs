@@ -104,7 +104,8 @@ pub fn is_byte(text: &[u8]) -> bool {
 
 /// A byte from two hex digits.
 pub fn hex(high: u8, low: u8) -> Option<u8> {
-    in_base(&[high, low], 16)
+    let digit = |c: u8| char::from(c).to_digit(16);
+    Some((digit(high)? << 4 | digit(low)?) as u8)
 }
 
 /// An unsigned decimal number, such as a sample number.

@@ -1,6 +1,7 @@
 //! Transfers as text for people.
 
 use std::io::{self, Write};
+use std::sync::LazyLock;
 
 use crt_preamp::{Unnamed, Value};
 
@@ -9,13 +10,22 @@ use crate::capture::{Outcome, Transfer};
 use crate::chips;
 use crate::fields::span;
 
+/// Each byte in hex. Formatting them afresh takes a sniffer's dense log past the benchmark's limit.
+static HEX: LazyLock<[String; 256]> = LazyLock::new(|| std::array::from_fn(|n| format!("{n:02x}")));
+
 /// Prints a line for the transfer, and one for each thing that it did.
 pub fn print(out: &mut impl Write, transfer: &Transfer, effect: Option<&Effect>) -> io::Result<()> {
     if let Some(seconds) = transfer.time {
         print_time(out, seconds)?;
     }
-    write!(out, "{} {:#04x}:", if transfer.read { "read " } else { "write" }, transfer.address)?;
-    transfer.data.iter().try_for_each(|byte| write!(out, " {byte:02x}"))?;
+    let hex = |byte: u8| HEX[usize::from(byte)].as_bytes();
+    out.write_all(if transfer.read { b"read  0x" } else { b"write 0x" })?;
+    out.write_all(hex(transfer.address))?;
+    out.write_all(b":")?;
+    for &byte in &transfer.data {
+        out.write_all(b" ")?;
+        out.write_all(hex(byte))?;
+    }
 
     let Some(effect) = effect else {
         return match transfer.outcome().trouble() {

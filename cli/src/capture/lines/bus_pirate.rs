@@ -4,6 +4,7 @@
 //! colours, and can put each byte in brackets of its own: `[ W[0x44]+ [0x00]+]`.
 
 use anyhow::Result;
+use memchr::memchr;
 
 use super::{Addresses, Format};
 use crate::capture::number::hex;
@@ -57,9 +58,11 @@ pub fn recognise(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
 impl Format for BusPirateLog {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         self.line = line.number;
-        let joined =
-            [&std::mem::take(&mut self.partial_token), strip_console_text(line.text)].concat();
-        self.scan(&joined, false, rows)
+        let text = strip_console_text(line.text);
+        match std::mem::take(&mut self.partial_token)[..] {
+            [] => self.scan(text, false, rows),
+            ref start => self.scan(&[start, text].concat(), false, rows),
+        }
     }
 
     fn finish(&mut self, rows: &mut Rows<'_>) -> Result<()> {
@@ -112,8 +115,7 @@ impl BusPirateLog {
 /// A line without the Bus Pirate's messages, its prompt, and what was typed there.
 fn strip_console_text(line: &[u8]) -> &[u8] {
     let line = unpad(line);
-    let prompt =
-        line.iter().position(|&c| c == b'>').filter(|&at| at >= 3 && is(&line[at - 3..at], "I2C"));
+    let prompt = memchr(b'>', line).filter(|&at| at >= 3 && is(&line[at - 3..at], "I2C"));
     match prompt {
         _ if MESSAGES.iter().any(|message| is(line, message)) => b"",
         Some(at) => &line[..at - 3],
