@@ -50,6 +50,8 @@ function installExceptions(pico) {
   core.exceptionEntry = (number) => {
     pico.stalledCycles += EXCEPTION_CYCLES;
     enter(number);
+    // rp2040js keeps the vector's Thumb bit in the PC, so a handler's jump table is read a byte off.
+    core.PC &= ~1;
   };
   core.exceptionReturn = (how) => {
     pico.stalledCycles += EXCEPTION_CYCLES;
