@@ -143,3 +143,61 @@ describe("the status", () => {
     assert.deepEqual(set.lost(), { overread: 1 });
   });
 });
+
+describe("a read after a sub-address", () => {
+  /** Returns the first byte, or `null` if the read was refused. */
+  function readAfter(set, write, stop) {
+    set.controller.write(set.chip.address, write, { stop });
+    return set.read(1)?.[0] ?? null;
+  }
+
+  for (const stop of [false, true]) {
+    const between = stop ? "a stop" : "a repeated start";
+
+    test(`and ${between} gets the status, if the sub-address is a constant dummy`, () => {
+      const set = new CutSet().start(...NO_MAP);
+      for (let n = 0; n < 3; n++) {
+        assert.equal(readAfter(set, [0xff], stop), 0x12);
+        set.controller.write(0x44, [n]);
+        set.settle();
+      }
+      assert.deepEqual(set.lost(), {});
+    });
+
+    test(`and ${between} is refused, counted and explained, once the sub-address varies`, () => {
+      const set = new CutSet().start(...NO_MAP);
+      set.pico.run(1000);
+      set.pico.uart.screen = "";
+      // The decision cannot wait until these writes have reached the chip.
+      for (let n = 0; n < 20; n++) set.controller.write(0x44, [0x01, n]);
+      const reads = [[0x00], [0x05], [0x00], [0x03, 0x80]].map((it) => readAfter(set, it, stop));
+      assert.deepEqual(reads, [0x12, null, null, 0x12]);
+      set.pico.run(1100);
+      assert.match(set.pico.uart.screen, /^# the controller reads registers by sub-address/m);
+      assert.match(set.type("status"), /^# the controller reads registers by sub-address/m);
+      assert.deepEqual(set.lost(), { "sub-addressed": 2 });
+
+      assert.equal(readAfter(set, [0x05], stop), null);
+      set.chip.address = 0x45;
+      set.start("address = 0x45");
+      assert.equal(set.read(1)?.[0], 0x12);
+      assert.equal(readAfter(set, [0x07], stop), 0x12);
+    });
+  }
+
+  test("still gets the status after a broken write seemed to have another sub-address", () => {
+    const set = new CutSet().start(...NO_MAP);
+    assert.equal(readAfter(set, [0xff], false), 0x12);
+    set.controller.start();
+    set.controller.bits([...clocksOf(0x88, 0x7f), 1]);
+    assert.deepEqual(set.read(1), [0x12]);
+    assert.equal(readAfter(set, [0xff], false), 0x12);
+    assert.deepEqual(set.lost(), { broken: 1 });
+  });
+
+  test("always gets the status of a chip with a map", () => {
+    const set = new CutSet({ address: 0x45 }).start("chip = tda8376");
+    for (const sub of [0x00, 0x05]) assert.equal(readAfter(set, [sub], false), 0x12);
+    assert.deepEqual(set.lost(), {});
+  });
+});

@@ -1,6 +1,7 @@
 // What `bridge` passes on, and its rules, on the release image.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { answer, imacStartUps, play } from "./imac.js";
 import { linuxEcho } from "./serial.js";
@@ -214,7 +215,59 @@ describe("the record", () => {
     assert.deepEqual(pass(both, [0x00, 0x80]), [[0x00, 0x80]]);
     both.pico.run(20);
     assert.match(both.pico.uart.screen, /not loaded: the saved record is damaged/);
+    assert.match(both.type("save"), /\nsaved\n/);
   });
+
+  const read = (path) => readFileSync(new URL(path, import.meta.url));
+  const released = () => {
+    const flash = new Uint8Array(2048 * 1024).fill(0xff);
+    flash.set(read("../store/tests/released/0.2.0/rules.flash"), RULES_SLOT - 4 * 4096);
+    return flash;
+  };
+
+  test("of release 0.2.0 opens whole, and is in force", () => {
+    const set = new CutSet({ address: 0x5d, flash: released() }).start();
+    assert.deepEqual(pass(set, [0x11, 0xff]), [[0x11, 200]]);
+    assert.equal(
+      set.type("rules"),
+      `rules\n${read("../../../cli/tests/released/0.2.0/rules.toml")}`,
+    );
+  });
+
+  /** Overwrites the start of the released record's body in both copies, with a right checksum. */
+  function rewritten(text) {
+    const flash = released();
+    for (const start of [RULES_SLOT, RULES_SLOT + 8192]) {
+      // A sequential-storage item: a CRC-32C with its own seed, a length, its CRC, and the data.
+      const item = Buffer.from(flash.buffer, start + 1);
+      const data = item.subarray(8, 8 + item.readUint16LE(4));
+      data.write(text, 6);
+      let crc = 0xeeeeeeee;
+      for (const byte of data) {
+        crc ^= byte;
+        for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0x82f63b78 : 0);
+      }
+      item.writeInt32LE(~crc);
+    }
+    return flash;
+  }
+
+  for (const [whose, body, cause] of [
+    ["a newer format", "\x02", "has format 2, and this firmware reads 1"],
+    ["an unknown chip", "\x01chip = ta1276a\n#", "is for another chip"],
+  ]) {
+    test(`of ${whose} is replaced only by overwrite`, () => {
+      const set = new CutSet({ flash: rewritten(body) }).start("force contrast 7");
+      const slot = (flash) => Buffer.from(flash.subarray(RULES_SLOT, RULES_SLOT + 4 * 4096));
+      assert.equal(
+        set.type("save"),
+        `save\nerror: not saved: the saved record ${cause}; type overwrite to replace it\n`,
+      );
+      assert.ok(slot(set.pico.mcu.flash).equals(slot(rewritten(body))));
+      assert.match(set.type("overwrite"), /\nsaved\n/);
+      assert.match(set.type("load"), /\nloaded\n/);
+    });
+  }
 });
 
 const startUps = imacStartUps();

@@ -82,7 +82,7 @@ export class CutSet {
 
   /** The counts that `status` gives, but for those that are 0. */
   lost() {
-    const counts = [...this.type("status").matchAll(/(\d+) ([a-z]+)[,\n]/g)];
+    const counts = [...this.type("status").matchAll(/(\d+) ([a-z-]+)[,\n]/g)];
     return Object.fromEntries(counts.filter(([, n]) => +n).map(([, n, name]) => [name, +n]));
   }
 

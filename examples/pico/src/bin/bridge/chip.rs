@@ -108,7 +108,7 @@ impl Chip {
     }
 
     fn publish(&self) {
-        controller::offer(self.relay.bridge.rules().address(), self.relay.bridge.status());
+        controller::offer(self.relay.bridge.rules(), self.relay.bridge.__unguarded_status());
         let report = Report { health: self.seen.health, lost: self.relay.lost() };
         REPORT.lock(|shared| shared.set(Some(report)));
     }
@@ -156,7 +156,7 @@ impl Chip {
         let (last, next) = (&mut last[..len], &mut next[..len]);
 
         transfer::read(i2c, address, last).await?;
-        let mut is_news = !bridge.status().is_some_and(|status| status.starts_with(last));
+        let mut is_news = !bridge.__unguarded_status().is_some_and(|status| status.starts_with(last));
         let mut reads = 1;
         while is_news && last.last().is_some_and(|byte| byte & 1 == 1) {
             if reads == MOST_READS {

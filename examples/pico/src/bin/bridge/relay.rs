@@ -60,6 +60,7 @@ impl Relay {
         losses.overflowed = losses.overflowed.wrapping_add(controller::OVERFLOWED.load(Relaxed));
         losses.overflowed = losses.overflowed.wrapping_add(self.unconfirmed);
         losses.stranded = losses.stranded.wrapping_add(self.stranded);
+        losses.sub_addressed = controller::SUB_ADDRESSED.load(Relaxed);
         Lost { losses, broken: controller::BROKEN.load(Relaxed), empty: self.empty }
     }
 

@@ -27,12 +27,18 @@ const NEWS_EVERY: Duration = Duration::from_secs(1);
 
 const HELP: &str = "\
 save                   keep the rules in flash
+overwrite              save, even over a record from newer firmware
 load                   go back to the saved rules
 status                 the chip's status, and what has been lost
 ";
 
-// The flash never makes a task wait. So these three block, out of line, and their buffers take RAM
-// only while they run, not for good in each terminal's task and in the stack frame of `main`.
+const WHY_READS_ARE_REFUSED: &str = "\
+# the controller reads registers by sub-address, which a bridge cannot fetch ahead
+# such reads are refused; if the set needs them, take the bridge out
+";
+
+// The flash's futures never wait, so these three functions block on them. They are not inlined, so
+// that their buffers are on the stack only while they run, and not part of each terminal's task.
 
 /// The saved rules, read without the delay of a repair.
 #[inline(never)]
@@ -46,7 +52,13 @@ fn read(flash: &mut Flash) -> Result<Option<(Rules, Copies)>, Error<FlashError>>
 }
 
 #[inline(never)]
-fn write(flash: &mut Flash, rules: &Rules) -> Result<Copies, Error<FlashError>> {
+fn write(flash: &mut Flash, rules: &Rules, overwrite: bool) -> Result<Copies, Error<FlashError>> {
+    if !overwrite
+        && let Err(Error::Refused(refusal)) = block_on(Slot::Rules.of(flash).peek_bytes(decode))
+        && refusal.is_foreign()
+    {
+        return Err(Error::Refused(refusal));
+    }
     let mut record = Record::new();
     write!(record, "{}{rules}", char::from(VERSION)).map_err(|_| Error::TooLong)?;
     block_on(Slot::Rules.of(flash).save_bytes(record.as_bytes()))
@@ -55,7 +67,9 @@ fn write(flash: &mut Flash, rules: &Rules) -> Result<Copies, Error<FlashError>> 
 fn decode(record: &[u8]) -> Result<Rules, Refusal> {
     match *record {
         [VERSION, ref text @ ..] => {
-            str::from_utf8(text).ok().and_then(|text| text.parse().ok()).ok_or(Refusal::Damaged)
+            let text = str::from_utf8(text).map_err(|_| Refusal::Damaged)?;
+            // The checksum was right, so firmware that has other chips' maps saved this.
+            text.parse().map_err(|_| Refusal::OtherChip)
         }
         [version, ..] if version > VERSION => Err(Refusal::Newer { version }),
         _ => Err(Refusal::Damaged),
@@ -88,11 +102,15 @@ impl Shared {
         }
     }
 
-    fn save(&mut self, out: &mut impl Write) -> fmt::Result {
-        match write(&mut self.flash, &self.rules) {
+    /// `overwrite` lifts the guard on a record that only other firmware can read.
+    fn save(&mut self, overwrite: bool, out: &mut impl Write) -> fmt::Result {
+        match write(&mut self.flash, &self.rules, overwrite) {
             Ok(copies) => {
                 self.saved.clone_from(&self.rules);
                 report(out, "saved", copies)
+            }
+            Err(Error::Refused(refusal)) if refusal.is_foreign() => {
+                writeln!(out, "error: not saved: {refusal}; type overwrite to replace it")
             }
             Err(error) => writeln!(out, "error: not saved: {error}"),
         }
@@ -131,6 +149,9 @@ impl<'a> Session<'a> {
         write!(out, "# answering at {:#04x}; a read {read}", shared.rules.address())?;
         status.try_for_each(|byte| write!(out, " {byte:02x}"))?;
         writeln!(out, "\n# {}\n# {}", self.told.health, self.told.lost)?;
+        if self.told.lost.losses.sub_addressed > 0 {
+            out.write_str(WHY_READS_ARE_REFUSED)?;
+        }
         writeln!(out, "# {}unsaved changes", if shared.rules == shared.saved { "no " } else { "" })
     }
 }
@@ -146,11 +167,12 @@ impl Shell for Session<'_> {
 
     async fn run(&mut self, line: &str, out: &mut Text) -> fmt::Result {
         let mut shared = self.shared.lock().await;
-        if is_command(line, "save") {
-            return shared.save(out);
-        } else if is_command(line, "load") {
+        let is = |command| is_command(line, command);
+        if is("save") || is("overwrite") {
+            return shared.save(is("overwrite"), out);
+        } else if is("load") {
             return shared.load(out).await;
-        } else if is_command(line, "status") {
+        } else if is("status") {
             return self.status(&shared, out);
         }
         let mut rules = shared.rules.clone();
@@ -159,7 +181,7 @@ impl Shell for Session<'_> {
             Err(error) => writeln!(out, "error: {error}"),
         };
         shared.set_rules(rules).await;
-        if is_command(line, "help") || is_command(line, "?") {
+        if is("help") || is("?") {
             out.write_str(HELP)?;
         }
         printed
@@ -175,6 +197,9 @@ impl Shell for Session<'_> {
         }
         if now.lost != self.told.lost {
             writeln!(out, "# {}", now.lost)?;
+        }
+        if now.lost.losses.sub_addressed > 0 && self.told.lost.losses.sub_addressed == 0 {
+            out.write_str(WHY_READS_ARE_REFUSED)?;
         }
         (self.told, self.next_news) = (now, Instant::now() + NEWS_EVERY);
         Ok(())
