@@ -1,4 +1,4 @@
-// How `bridge` bears faults on either side.
+// How `bridge` handles faults on either bus.
 
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
@@ -30,7 +30,7 @@ describe("on the controller's side", () => {
         set.controller.write(0x44, [0x0b, cut]);
         const whole = cut === 18 ? [[0x03]] : [];
         assert.deepEqual(set.settle(1), [...whole, [0x0b, cut]], `bit ${cut}`);
-        if (cut > 9 ? cut !== 18 : cut === 7 && end === "stop") broken++;
+        if (cut > 9 ? cut !== 18 : cut === 7) broken++;
       }
       assert.deepEqual(set.controller.faults, []);
       assert.deepEqual(set.lost(), { broken, empty: 1 });

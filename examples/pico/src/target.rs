@@ -37,8 +37,8 @@ pub enum End {
     Complete,
     /// With our NACK, as [`Device::acks`] returned `false`.
     Refused,
-    /// In mid-byte, or by timeout. Even its whole bytes may be wrong: a false clock pulse shifts
-    /// every later bit, and shows only in that the stop comes in mid-byte.
+    /// In mid-byte, or a write that timed out. Even its whole bytes may be wrong: a false clock
+    /// pulse shifts every later bit, and shows only in that the stop comes in mid-byte.
     Broken,
 }
 
@@ -63,9 +63,13 @@ pub trait Device {
 
     /// The transfer is over. A refused address ends one that never began.
     fn end(&mut self, _direction: Direction, _end: End) {}
+
+    /// Other traffic ended in mid-byte, or had no start. That may have been a transfer to this
+    /// device, or the rest of one, in which noise faked a clock, a start or a stop.
+    fn framing_error(&mut self) {}
 }
 
-/// Starts answering, for good. The program's `NonMaskableInt` handler must call [`Target::poll`],
+/// Starts the target, which never stops. The program's `NonMaskableInt` handler must call [`Target::poll`],
 /// and its `SysTick` handler [`tick`]. The NMI is the one interrupt that no critical section delays.
 pub fn start(
     pio: Pio<'static, PIO0>,
@@ -124,11 +128,16 @@ const RELEASE: Answers = [false; 2];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
-    /// Ignoring the bus until the next start.
-    Idle,
+    /// After a start, until we ACK the address or its ninth clock has passed.
     Address,
     Write,
     Read,
+    /// In another device's transfer, or after our read's NACK. Only the clocks are counted.
+    Watching,
+    /// After a stop. Clocks here belong to no transfer.
+    Idle,
+    /// Ignoring the bus until the next start or stop.
+    Ignoring,
 }
 
 /// The bit-level protocol, in front of a device.
@@ -136,8 +145,10 @@ pub struct Target<D> {
     /// Worked out a clock ahead, as there is no time once the clock has risen.
     answers: Answers,
     phase: Phase,
-    /// How often SCL has risen since the start or the last ACK.
+    /// How often SCL has risen since the start, the stop or the last ACK.
     clocks: u8,
+    /// The last start interrupted an address or a write to us, so a spike may have faked it.
+    is_start_suspect: bool,
     /// The last eight bits on the wire.
     received: u8,
     /// The bits of a read's byte that are still to be sent, MSB first.
@@ -147,7 +158,15 @@ pub struct Target<D> {
 
 impl<D: Device> Target<D> {
     pub const fn new(device: D) -> Self {
-        Self { answers: RELEASE, phase: Phase::Idle, clocks: 0, received: 0, to_send: 0, device }
+        Self {
+            answers: RELEASE,
+            phase: Phase::Ignoring,
+            clocks: 0,
+            is_start_suspect: false,
+            received: 0,
+            to_send: 0,
+            device,
+        }
     }
 
     /// Answers the PIO program's report, if there is one.
@@ -163,7 +182,7 @@ impl<D: Device> Target<D> {
             return;
         }
         if SDA_HELD_TICKS.load(Relaxed) >= SDA_RELEASE_TICKS {
-            self.answers = self.end(End::Broken);
+            self.time_out();
         }
         SDA_HELD_TICKS.store(0, Relaxed);
         match pio.rxf(0).read() {
@@ -174,20 +193,60 @@ impl<D: Device> Target<D> {
             }
             report => {
                 pio.txf(0).write_value(0);
-                // A stop or a repeated start has one rise of SCL of its own.
-                self.answers = self.end(if self.clocks <= 1 { End::Complete } else { End::Broken });
-                if report == START {
-                    (self.phase, self.clocks) = (Phase::Address, 0);
-                }
+                self.start_or_stop(report == START);
             }
         }
     }
 
+    /// [`tick`] has released SDA.
+    #[cold]
+    fn time_out(&mut self) {
+        // A controller that ACKs a read's last byte finds its stop blocked, but has its data.
+        let is_complete = self.phase == Phase::Read && self.clocks <= 1;
+        let end = if is_complete { End::Complete } else { End::Broken };
+        self.answers = self.end(end, Phase::Ignoring);
+    }
+
+    fn start_or_stop(&mut self, is_start: bool) {
+        // A stop or a repeated start has one rise of SCL of its own, so `clocks` is normally 1.
+        // It is 0 if the controller stops during the ninth clock, as some do.
+        let is_broken = match self.phase {
+            // We are holding SDA low for an ACK, so this was a spike.
+            Phase::Write if self.clocks == 0 => return,
+            Phase::Ignoring => false,
+            // If noise cut this address short, the clocks that follow will show it.
+            Phase::Address if !self.is_start_suspect => false,
+            // A false start in a byte's first bit leaves the rest one clock short.
+            Phase::Watching if self.is_start_suspect => self.clocks != 1,
+            _ => self.clocks > 1,
+        };
+        if is_broken && !matches!(self.phase, Phase::Write | Phase::Read) {
+            self.device.framing_error();
+        }
+        self.is_start_suspect =
+            is_start && !is_broken && matches!(self.phase, Phase::Address | Phase::Write);
+        let next = match (is_start, is_broken) {
+            (true, _) => Phase::Address,
+            (false, false) => Phase::Idle,
+            // The rest of a broken transfer is not a second error.
+            (false, true) => Phase::Ignoring,
+        };
+        self.answers = self.end(if is_broken { End::Broken } else { End::Complete }, next);
+    }
+
     /// SCL has risen.
     fn clock(&mut self, sda: bool) {
-        if self.phase == Phase::Idle {
-            return;
+        if matches!(self.phase, Phase::Address | Phase::Write | Phase::Read) {
+            self.bit(sda);
+        } else if self.clocks < 8 {
+            self.clocks += 1;
+        } else if self.phase == Phase::Watching {
+            self.clocks = 0;
         }
+    }
+
+    /// Takes a bit of an address or of our own transfer, and prepares the next clock's answers.
+    fn bit(&mut self, sda: bool) {
         let acks = self.answers[usize::from(sda)];
         self.clocks += 1;
         self.received = self.received << 1 | u8::from(sda);
@@ -195,18 +254,21 @@ impl<D: Device> Target<D> {
             (Phase::Address, 7) if self.received & 0x7f == self.device.address() => {
                 [self.device.acks(Direction::Write), self.device.acks(Direction::Read)]
             }
-            (Phase::Address, 7) => self.end(End::Complete),
             (Phase::Write, 7) => [self.device.acks(Direction::Write); 2],
             (Phase::Read, 7) => RELEASE,
 
-            (Phase::Address, 8) => {
+            (Phase::Address, 8) if acks => {
                 self.phase = if sda { Phase::Read } else { Phase::Write };
-                if acks {
-                    self.device.begin(self.received);
-                    if sda { self.load_byte() } else { RELEASE }
-                } else {
-                    self.end(End::Refused)
+                self.is_start_suspect = false;
+                self.device.begin(self.received);
+                if sda { self.load_byte() } else { RELEASE }
+            }
+            (Phase::Address, 8) => {
+                if self.received >> 1 == self.device.address() {
+                    let direction = if sda { Direction::Read } else { Direction::Write };
+                    self.device.end(direction, End::Refused);
                 }
+                RELEASE
             }
             (Phase::Read, 8) => {
                 self.device.transferred(self.received);
@@ -216,10 +278,15 @@ impl<D: Device> Target<D> {
                 self.device.transferred(self.received);
                 RELEASE
             }
-            (_, 8) => self.end(End::Refused),
+            (_, 8) => self.end(End::Refused, Phase::Ignoring),
 
+            // Some controllers give a spare clock after a NACKed address, which is no error.
+            (Phase::Address, 9) if sda && !self.is_start_suspect => {
+                self.end(End::Complete, Phase::Ignoring)
+            }
+            (Phase::Address, 9) => self.end(End::Complete, Phase::Watching),
             // The controller's NACK.
-            (Phase::Read, 9) if sda => self.end(End::Complete),
+            (Phase::Read, 9) if sda => self.end(End::Complete, Phase::Watching),
             (phase, clocks) => {
                 self.clocks = if clocks == 9 { 0 } else { clocks };
                 if phase == Phase::Read { [self.next_bit_is_zero(); 2] } else { RELEASE }
@@ -227,12 +294,13 @@ impl<D: Device> Target<D> {
         };
     }
 
-    /// Tells the device if a transfer of its own has ended, and waits for the next start.
-    fn end(&mut self, end: End) -> Answers {
-        match mem::replace(&mut self.phase, Phase::Idle) {
+    /// Goes to the `next` phase, and tells the device if that ends a transfer of its own.
+    fn end(&mut self, end: End, next: Phase) -> Answers {
+        self.clocks = 0;
+        match mem::replace(&mut self.phase, next) {
             Phase::Write => self.device.end(Direction::Write, end),
             Phase::Read => self.device.end(Direction::Read, end),
-            Phase::Idle | Phase::Address => {}
+            _ => {}
         }
         RELEASE
     }

@@ -27,7 +27,7 @@ static STATUS_LEN: AtomicU8 = AtomicU8::new(0);
 /// The status, big-endian and padded with 0xff.
 static STATUS: AtomicU32 = AtomicU32::new(0);
 
-/// Counts the writes that did not end between two bytes.
+/// Counts the transfers that ended in mid-byte, or had a false start or stop.
 pub static BROKEN: AtomicU32 = AtomicU32::new(0);
 /// Counts the writes that the queue had no room for.
 pub static OVERFLOWED: AtomicU32 = AtomicU32::new(0);
@@ -163,11 +163,16 @@ impl Device for StandIn {
         match (end, direction) {
             (End::Complete, _) => self.queue.finish(),
             (End::Refused, Direction::Write) => count(&OVERFLOWED),
-            (End::Broken, Direction::Write) => count(&BROKEN),
-            (_, Direction::Read) => {}
+            (End::Refused, Direction::Read) => {}
+            (End::Broken, _) => count(&BROKEN),
         }
         self.queue.discard();
         // The NMI cannot take the lock that wakes the chip's task, so this interrupt does.
+        interrupt::SWI_IRQ_1.pend();
+    }
+
+    fn framing_error(&mut self) {
+        count(&BROKEN);
         interrupt::SWI_IRQ_1.pend();
     }
 }

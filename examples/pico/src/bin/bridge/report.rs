@@ -43,7 +43,7 @@ impl Display for Health {
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Lost {
     pub losses: Losses,
-    /// Writes that ended in mid-byte.
+    /// Transfers that ended in mid-byte, or had a false start or stop.
     pub broken: u32,
     /// Writes of the address alone.
     pub empty: u32,
