@@ -23,21 +23,8 @@
 //! # Ok::<(), sim::Nack>(())
 //! ```
 //!
-//! # Promises
-//!
-//! 1. With no rules, the chip gets exactly the controller's writes, in order.
-//! 2. A rule changes only its own bits. No bit is sent that neither the controller nor a rule chose.
-//! 3. A changed or removed rule takes effect at once, by a write of its register alone, if the
-//!    controller has written that register.
-//! 4. The controller is never given a status that the chip did not give. While there is none, or
-//!    the chip is not answering, [`status`](Bridge::status) says to refuse the read. While a change
-//!    is held, only a failed write shows that.
-//! 5. Polling loses no change of status, though reading clears flags in some chips: a change is
-//!    held, and polling stops, until the controller has read it.
-//! 6. Whatever is lost is counted in [`Losses`].
-//!
-//! **A bridge carries the set's safety status.** A read that depends on a sub-address written just
-//! before it cannot be fetched ahead, and is not supported.
+//! **A bridge carries the set's safety status.** Before you use one, read its promises and limits,
+//! in the manual's `docs/bridge.md`.
 
 /// `?`, for a `const fn`.
 macro_rules! attempt {
