@@ -8,7 +8,7 @@ use crate::map::field::Field;
 /// A refused rule or line. It displays as one line of plain ASCII that gives the cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RuleError {
-    /// Plain text, as a build error cannot be formatted.
+    /// Fixed text, because `rules!` reports it at compile time, where nothing can be formatted.
     cause: &'static str,
     detail: Detail,
     line: Option<usize>,

@@ -12,7 +12,7 @@ pub enum Step {
     Stop,
 }
 
-/// Every write in it ends with a stop, or has room kept for one.
+/// A FIFO of writes. A write that is still open always has a place kept for its stop.
 #[derive(Clone, Debug)]
 pub(super) struct Queue<const N: usize> {
     steps: Deque<Step, N>,

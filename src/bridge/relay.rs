@@ -54,7 +54,7 @@ enum Incoming {
     /// Only its sub-address has come. That is kept back, as the register may be dropped.
     Addressed(Cursor),
     Flowing(Cursor),
-    /// The rest is lost, and has been counted. The cursor is there if we still know our place.
+    /// The rest of the write is lost, and counted. The cursor is `None` if the register is unknown.
     Lost(Option<Cursor>),
 }
 
@@ -77,7 +77,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         &self.rules
     }
 
-    /// Changes the rules, at any time. Each register whose rules differ is then written afresh, if
+    /// Changes the rules, at any time. Each register whose rules differ is then written again, if
     /// it is in use and all its bits are known.
     ///
     /// Rules for another address or burst rule make the bridge forget what it knew of the chip.
@@ -97,7 +97,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         self.rules.clone_from(rules);
     }
 
-    /// Gives up the write under way, and also those that wait if they are for another address.
+    /// Abandons the write under way. If the address has `moved`, it discards the queued ones too.
     fn abandon(&mut self, moved: bool) {
         if let Incoming::Addressed(_) | Incoming::Flowing(_) = self.incoming
             && !(moved && self.queue.is_open())
@@ -112,7 +112,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         }
     }
 
-    /// What has not got through so far.
+    /// The counts of everything lost so far.
     pub const fn losses(&self) -> Losses {
         self.losses
     }
@@ -172,6 +172,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         self.incoming = Incoming::Lost(None);
     }
 
+    /// Applies the rules to a data byte from the controller, and queues the result.
     fn pass(&mut self, mut cursor: Cursor, asked: u8) -> Incoming {
         let sub_address = cursor.sub_address();
         let register = cursor.advance();
@@ -198,7 +199,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         Incoming::Flowing(cursor)
     }
 
-    /// Queues one write of our own, if one is due. Without room, it stays due.
+    /// Queues one write that a copy or a changed rule calls for. With no room, it stays due.
     fn follow_up(&mut self) -> bool {
         if !matches!(self.incoming, Incoming::Idle) || !self.queue.has_room(2) {
             return false;
@@ -213,13 +214,13 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
 
 /// The chip's side: call `forward` in a loop, or drive the bus yourself with the rest.
 impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES, REGISTERS> {
-    /// Sends every whole write that waits, then polls the status if that is wanted.
+    /// Sends every complete write in the queue, then polls the status unless a change is held.
     ///
     /// It puts `N` bytes on the stack, and passes whole only the writes that fit the queue.
     ///
     /// # Errors
     ///
-    /// The bus's first. A write that fails is counted and not tried again; later ones still wait.
+    /// The first bus error. A write that fails is counted and not retried; later ones stay queued.
     /// A failed poll of a chip with no map is no error, as that chip may be write-only.
     pub fn forward<I2C: I2c>(&mut self, i2c: &mut I2C) -> Result<(), I2C::Error> {
         let address = self.rules.address();
@@ -262,7 +263,7 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         }
     }
 
-    /// Our own writes are made late, so that they never hold up the controller's.
+    /// Queues a follow-up write only into an empty queue, so that it never delays the controller's.
     fn refill(&mut self) {
         if self.queue.is_empty() {
             self.follow_up();

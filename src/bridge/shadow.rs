@@ -11,7 +11,7 @@ use crate::map::field::Bits;
 #[derive(Clone, Debug)]
 pub(super) struct Shadow<const N: usize, const REGISTERS: usize> {
     registers: [Register; REGISTERS],
-    /// How many are due, which spares most writes a search.
+    /// How many registers are `DUE`, so that most writes need no search for one.
     due: u16,
 }
 
@@ -82,7 +82,7 @@ impl<const N: usize, const REGISTERS: usize> Shadow<N, REGISTERS> {
         None
     }
 
-    /// Sources come before their copies, and otherwise the lowest register is first.
+    /// The due register to write first: a source before its copies, and otherwise the lowest.
     fn first_due(&self, rules: &Rules<N, REGISTERS>) -> Option<u8> {
         let due = self.registers.iter().enumerate().filter(|(_, kept)| kept.flags & DUE != 0);
         let due = due.take(self.due.into()).map(|(register, _)| register as u8);
@@ -99,7 +99,8 @@ impl<const N: usize, const REGISTERS: usize> Shadow<N, REGISTERS> {
         (kept.flags & SENT != 0).then_some(kept.sent)
     }
 
-    /// A `force` alone is no reason to write a register that the controller has left untouched.
+    /// Whether `register`, or the source of a copy into it, has been written. If not, a `force`
+    /// alone causes no write.
     fn is_in_use(&self, rules: &Rules<N, REGISTERS>, register: u8) -> bool {
         let is_sent = |register| self.sent(register).is_some();
         self.asked(register).is_some()

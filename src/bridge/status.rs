@@ -12,7 +12,7 @@ pub(super) struct Status {
     len: usize,
     /// The bytes that the controller has not read since they changed.
     held: [bool; MAX_POLL],
-    /// What came for a held byte, when we had to poll to find the chip again.
+    /// A newer value for a held byte. It comes from a poll made after the chip stopped answering.
     next: [Option<u8>; MAX_POLL],
     /// Whether the controller has not read at all since the last change.
     unread: bool,
@@ -47,7 +47,7 @@ impl Status {
         self.answering = false;
     }
 
-    /// Returns whether a change had to give way to a later one.
+    /// Records a poll. Returns whether it overwrote a change that the controller had not read.
     pub(super) fn polled(&mut self, polled: &[u8]) -> bool {
         if !self.answering && (self.len == 0 || polled.len() < self.len) {
             return false;
@@ -61,7 +61,7 @@ impl Status {
                     *held = true;
                 }
             } else if new != *byte || !self.answering {
-                // After a silence even the same byte is news: it may be a second power-on flag.
+                // After a silence, hold even an unchanged byte: it may be a second power-on flag.
                 (*byte, *held, self.unread) = (new, true, true);
             }
         }
@@ -69,7 +69,7 @@ impl Status {
         lost
     }
 
-    /// Returns whether the read ran past the end.
+    /// Releases the bytes that the controller has read. Returns whether it read past the end.
     pub(super) fn served(&mut self, served: &[u8]) -> bool {
         let len = served.len().min(self.len);
         if len > 0 && self.bytes.iter().zip(served).take(len).all(|(ours, theirs)| ours == theirs) {
@@ -105,7 +105,7 @@ enum History {
 }
 
 impl ReadGuard {
-    /// It has seen no transfer yet.
+    /// A guard that has seen no transfer yet.
     pub const NEW: Self = Self { selected: None, history: History::None };
 
     /// Records the first byte of a write.

@@ -5,7 +5,7 @@ use crate::bridge::error::{RuleError, refuse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
-    /// `inverted` if just one of the two is an active-low switch.
+    /// `inverted` is set if the source or the target, but not both, is an active-low switch.
     Copy {
         source: Span,
         inverted: bool,
@@ -55,7 +55,7 @@ impl Rule {
         }
     }
 
-    /// Its place in a list. A rule replaces another with the same key.
+    /// The sort key. A rule replaces another with the same key.
     const fn key(&self) -> u32 {
         u32::from_be_bytes([0, self.verb() as u8, self.target.register, self.target.bits.mask()])
     }
@@ -76,7 +76,7 @@ impl<const N: usize> List<N> {
         self.rules.split_at(self.len).0
     }
 
-    /// Whether it has a rule that does what `rule` does, however spelled.
+    /// Whether the list has `rule`, whether its target was given by name or as bits.
     pub(super) fn has(&self, rule: &Rule) -> bool {
         let rules = self.as_slice();
         let found = rules.binary_search_by_key(&rule.key(), Rule::key).ok();
@@ -112,7 +112,7 @@ impl<const N: usize> List<N> {
         }
         list.rules[place] = new;
         list.len += 1;
-        list.measured()
+        list.with_depths()
     }
 
     /// The list without the rules on just these bits: those of one kind, or all.
@@ -130,11 +130,11 @@ impl<const N: usize> List<N> {
             }
             rules = rest;
         }
-        list.measured()
+        list.with_depths()
     }
 
-    /// Works out the depths. Only a loop makes a chain longer than the list.
-    const fn measured(mut self) -> Result<Self, RuleError> {
+    /// Computes `depths`, and refuses a loop of copies, which shows as a chain longer than the list.
+    const fn with_depths(mut self) -> Result<Self, RuleError> {
         self.depths = [0; N];
         let mut settled = false;
         while !settled {
@@ -153,6 +153,7 @@ impl<const N: usize> List<N> {
         Ok(self)
     }
 
+    /// The greatest depth among the copies that feed `copy`.
     const fn deepest_before(&self, copy: &Rule) -> u8 {
         let (mut deepest, mut index) = (0, 0);
         while index < self.len {
@@ -164,9 +165,9 @@ impl<const N: usize> List<N> {
         deepest
     }
 
-    /// Whether the copy `first` sets off the copy `second`.
+    /// Whether the copy `first` triggers the copy `second`.
     ///
-    /// Between registers any bits do, as it is whole registers that are written.
+    /// Between registers the bits need not overlap, because a write is of a whole register.
     const fn feeds(&self, first: &Rule, second: &Rule) -> bool {
         let (Some(origin), Some(source)) = (first.source(), second.source()) else { return false };
         let register = first.target.register;
@@ -175,7 +176,7 @@ impl<const N: usize> List<N> {
             && (!is_within_a_byte || self.reach(first.target) & source.bits.mask() != 0)
     }
 
-    /// The bits that `span` has a say in, by way of the offsets and limits that lie across it.
+    /// The bits that `span` can affect: its own, and those of any offset or limit that overlaps it.
     const fn reach(&self, span: Span) -> u8 {
         let (mut reach, mut rules) = (span.bits.mask(), self.as_slice());
         while let [Rule { target, action, .. }, rest @ ..] = rules {
@@ -191,6 +192,7 @@ impl<const N: usize> List<N> {
     }
 }
 
+/// Refuses two rules that conflict. Call it in both orders.
 const fn check_pair(one: &Rule, other: &Rule) -> Result<(), RuleError> {
     let is_drop = matches!(one.action, Action::Drop);
     if is_drop && one.target.overlaps(other.target) {

@@ -151,7 +151,7 @@ impl<const N: usize, const REGISTERS: usize> Rules<N, REGISTERS> {
         self.list = List::EMPTY;
     }
 
-    /// For `rules!`: lets go of the field table unless the sizes are the defaults. On an AVR the
+    /// For `rules!`: drops the field table unless the sizes are the defaults. On an AVR the
     /// table would be copied to RAM.
     #[doc(hidden)]
     #[must_use]

@@ -30,7 +30,7 @@ impl Chip {
             address: S::ADDRESS,
             burst: Some(S::BURST),
             fields: S::FIELDS,
-            // Links no table of zeros, and none of the rest of the layout.
+            // The `const` block links only this table of the layout, and an all-zero one is skipped.
             unnamed: if S::UNNAMED.is_empty() { &[] } else { &const { S::__LAYOUT.unnamed } },
             test_mode: S::TEST_MODE,
             status_len: if S::STATUS_LEN < MAX_POLL { S::STATUS_LEN } else { MAX_POLL },
@@ -120,7 +120,7 @@ impl Target {
         }
     }
 
-    /// As `find`, but only for what can be added to and compared.
+    /// Like `find`, but it refuses switches and choices, which have no offset or limit.
     pub(super) const fn find_amount(chip: &Chip, text: &str) -> Result<Self, RuleError> {
         let target = attempt!(Self::find(chip, text));
         match target.field {
@@ -131,7 +131,7 @@ impl Target {
         }
     }
 
-    /// The bits that stand for `number`.
+    /// The register bits for the value `number`.
     pub(super) const fn code(&self, number: i32) -> Result<u8, RuleError> {
         let max = self.span.max() as i32;
         let fits = 0 <= number && number <= max;
@@ -149,7 +149,7 @@ impl Target {
         matches!(self.field, Some(field) if field.ty.active_low)
     }
 
-    /// Whether a value of `source` means the same here.
+    /// Refuses a copy from `source` unless each of its values means the same in this target.
     pub(super) const fn can_follow(&self, source: &Self) -> Result<(), RuleError> {
         let widths = (self.span.max().count_ones(), source.span.max().count_ones());
         if widths.0 != widths.1 {
@@ -164,7 +164,7 @@ impl Target {
     }
 }
 
-/// A choice has one number, even where the chip reads two codes as it.
+/// Whether `field` accepts `number`. A choice accepts only its listed numbers, not their aliases.
 const fn takes(field: &Field, number: u16) -> bool {
     let mut choices = field.choices();
     while let [choice, rest @ ..] = choices {
@@ -176,6 +176,7 @@ const fn takes(field: &Field, number: u16) -> bool {
     !matches!(field.kind(), Kind::Choice)
 }
 
+/// Whether two fields have the same choices, by number and by name.
 const fn are_alike(mut ours: &[Choice], mut theirs: &[Choice]) -> bool {
     while let ([a, our_rest @ ..], [b, their_rest @ ..]) = (ours, theirs)
         && a.number() == b.number()
@@ -186,6 +187,7 @@ const fn are_alike(mut ours: &[Choice], mut theirs: &[Choice]) -> bool {
     ours.is_empty() && theirs.is_empty()
 }
 
+/// Parses `0x0a`, `0x0a[0]` or `0x06[6:0]`. `rules!` needs it `const`, which the lexer is not.
 const fn parse_span(text: &[u8]) -> Option<Span> {
     let (register, high, low) = match text {
         [register @ .., b'[', high, b':', low, b']'] => (register, *high, *low),

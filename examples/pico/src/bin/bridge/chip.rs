@@ -20,15 +20,15 @@ use crate::transfer::{self, I2c};
 
 /// Leaves time for two reads of the longest status at 100 kHz, within 2 ms of a change.
 const POLL_EVERY: Duration = Duration::from_micros(800);
-/// For a chip with no map that takes writes and has refused every read.
+/// The interval for a chip with no map that ACKs writes and has NACKed every read.
 const POLL_WRITE_ONLY_EVERY: Duration = Duration::from_secs(1);
 /// Writes go first, until a poll is this late.
-const POLL_DELAY: Duration = Duration::from_millis(5);
-/// In one poll, so that a status that never settles holds up no write.
-const MOST_READS: u8 = 3;
+const MAX_POLL_DELAY: Duration = Duration::from_millis(5);
+/// Bounds the reads in one poll, so that a status that never settles cannot block writes.
+const MAX_READS_PER_POLL: u8 = 3;
 
 static NEW_RULES: Channel<CriticalSectionRawMutex, Rules, 1> = Channel::new();
-/// There is a transfer in the queue, a loss to report, or new rules.
+/// Wakes the task: there is a transfer in the queue, a loss to report, or new rules.
 static WORK: Signal<CriticalSectionRawMutex, ()> = Signal::new();
 
 /// Raised by the NMI, which cannot take the lock that wakes a task.
@@ -46,7 +46,7 @@ pub async fn set_rules(rules: Rules) {
 #[embassy_executor::task]
 pub async fn run(mut bus: Bus, rules: Rules) {
     let mut chip =
-        Chip { relay: Relay::new(rules), next_poll: Instant::now(), seen: Seen::default() };
+        ChipTask { relay: Relay::new(rules), next_poll: Instant::now(), seen: Seen::default() };
     loop {
         chip.publish();
         let mut i2c = bus.reset(chip.relay.bridge.rules().max_scl_hz()).await;
@@ -54,7 +54,7 @@ pub async fn run(mut bus: Bus, rules: Rules) {
     }
 }
 
-struct Chip {
+struct ChipTask {
     relay: Relay,
     next_poll: Instant,
     seen: Seen,
@@ -64,20 +64,20 @@ struct Chip {
 #[derive(Default)]
 struct Seen {
     health: Health,
-    write: bool,
-    status: bool,
+    has_acked_write: bool,
+    has_acked_read: bool,
 }
 
-impl Chip {
-    /// Does the next thing, or waits for one. It breaks if the bus must be set up afresh.
+impl ChipTask {
+    /// Takes new rules, forwards a write, polls or waits. `Break` asks for a reset of the bus.
     async fn work(&mut self, i2c: &mut I2c<'_>) -> ControlFlow<()> {
         if !NEW_RULES.is_empty() {
             self.take_rules();
-            // Another chip may take another speed.
+            // The new chip may need another clock speed.
             return ControlFlow::Break(());
         }
         let now = Instant::now();
-        let is_poll_late = self.poll_time().saturating_add(POLL_DELAY) <= now;
+        let is_poll_late = self.poll_time().saturating_add(MAX_POLL_DELAY) <= now;
         if !is_poll_late && let Some(first) = self.relay.begin() {
             self.write(i2c, first).await?;
         } else if self.poll_time() <= now {
@@ -85,9 +85,9 @@ impl Chip {
             self.poll(i2c).await?;
         } else {
             self.publish();
-            transfer::set_resting(true);
+            transfer::set_idle(true);
             select(WORK.wait(), Timer::at(self.poll_time())).await;
-            transfer::set_resting(false);
+            transfer::set_idle(false);
             return ControlFlow::Continue(());
         }
         self.publish();
@@ -107,6 +107,7 @@ impl Chip {
         self.relay.set_rules(&rules);
     }
 
+    /// Gives the NMI the status to serve, and the console the health and the counts.
     fn publish(&self) {
         controller::offer(self.relay.bridge.rules(), self.relay.bridge.__unguarded_status());
         let report = Report { health: self.seen.health, lost: self.relay.lost() };
@@ -121,7 +122,7 @@ impl Chip {
 
         self.seen.health = outcome.err().unwrap_or(Health::Answers);
         let Err(fault) = outcome else {
-            self.seen.write = true;
+            self.seen.has_acked_write = true;
             return ControlFlow::Continue(());
         };
         self.relay.bridge.refused(match fault {
@@ -134,21 +135,22 @@ impl Chip {
     async fn poll(&mut self, i2c: &mut I2c<'_>) -> ControlFlow<()> {
         self.next_poll = Instant::now() + POLL_EVERY;
         let Err(fault) = self.fetch(i2c).await else {
-            (self.seen.health, self.seen.status) = (Health::Answers, true);
+            (self.seen.health, self.seen.has_acked_read) = (Health::Answers, true);
             return ControlFlow::Continue(());
         };
         self.relay.bridge.polled(None);
-        let may_be_write_only = self.relay.bridge.rules().chip().is_none() && !self.seen.status;
+        let may_be_write_only =
+            self.relay.bridge.rules().chip().is_none() && !self.seen.has_acked_read;
         if !may_be_write_only || fault == Health::Stuck {
             self.seen.health = fault;
-        } else if self.seen.write {
+        } else if self.seen.has_acked_write {
             self.next_poll += POLL_WRITE_ONLY_EVERY;
         }
         ControlFlow::Break(())
     }
 
-    /// A chip that loses power in mid-read seems to send ones from there on. So news that ends in
-    /// a 1 is believed only if the chip answers again.
+    /// A chip that loses power in mid-read seems to send ones from there on. So a new status that
+    /// ends in a 1 is accepted only if the chip ACKs another read.
     async fn fetch(&mut self, i2c: &mut I2c<'_>) -> Result<(), Health> {
         let bridge = &self.relay.bridge;
         let (address, len) = (bridge.rules().address(), bridge.poll_len());
@@ -156,10 +158,11 @@ impl Chip {
         let (last, next) = (&mut last[..len], &mut next[..len]);
 
         transfer::read(i2c, address, last).await?;
-        let mut is_news = !bridge.__unguarded_status().is_some_and(|status| status.starts_with(last));
+        let mut is_new =
+            !bridge.__unguarded_status().is_some_and(|status| status.starts_with(last));
         let mut reads = 1;
-        while is_news && last.last().is_some_and(|byte| byte & 1 == 1) {
-            if reads == MOST_READS {
+        while is_new && last.last().is_some_and(|byte| byte & 1 == 1) {
+            if reads == MAX_READS_PER_POLL {
                 self.relay.unconfirmed = self.relay.unconfirmed.wrapping_add(1);
                 return Ok(());
             }
@@ -167,8 +170,8 @@ impl Chip {
             reads += 1;
             self.relay.bridge.polled(Some(last));
             self.publish();
-            // Reading may have cleared a flag, so this one counts too, and may as well be cut short.
-            is_news = next != last;
+            // The confirming read may itself clear a flag, or be cut short, so it is treated alike.
+            is_new = next != last;
             last.copy_from_slice(next);
         }
         self.relay.bridge.polled(Some(last));

@@ -1,7 +1,7 @@
 //! The controller's transfers, on their way from the NMI to the chip's task.
 //!
 //! A transfer is its address byte, its data and an end mark. The reader sees none of it until it
-//! has ended well, so a broken one can be taken back. Nothing here locks, as the NMI cannot wait.
+//! is complete, so a broken one can be discarded. Nothing here locks, as the NMI cannot wait.
 
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicU16, AtomicUsize};
@@ -14,7 +14,7 @@ static SLOTS: [AtomicU16; LEN] = [const { AtomicU16::new(0) }; LEN];
 static GIVEN: AtomicUsize = AtomicUsize::new(0);
 static TAKEN: AtomicUsize = AtomicUsize::new(0);
 
-/// The NMI's end.
+/// The queue's writing end, which the NMI owns.
 pub struct Writer {
     written: usize,
     overflowed: bool,
@@ -23,7 +23,7 @@ pub struct Writer {
 impl Writer {
     pub const NEW: Self = Self { written: 0, overflowed: false };
 
-    /// Takes back what has not been handed over, ready for the next transfer.
+    /// Discards what has not been handed to the reader, ready for the next transfer.
     pub fn discard(&mut self) {
         *self = Self { written: GIVEN.load(Relaxed), overflowed: false };
     }
@@ -56,7 +56,7 @@ impl Writer {
     }
 }
 
-/// The next byte, or `None` once after each transfer's last, and while there is no transfer.
+/// The next byte. It is `None` at each transfer's end mark, and while the queue is empty.
 pub fn pop() -> Option<u8> {
     let taken = TAKEN.load(Relaxed);
     if taken == GIVEN.load(Acquire) {

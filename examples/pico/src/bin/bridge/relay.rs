@@ -10,11 +10,11 @@ use crate::{controller, queue};
 
 pub struct Relay {
     pub bridge: Bridge,
-    /// The changes of status that were left out, as no later read bore them out.
+    /// Counts the changes of status that were dropped because no later read confirmed them.
     pub unconfirmed: u32,
     /// The bridge has had only a part of the write that is first in the queue.
     in_write: bool,
-    /// The bridge has nothing to send. To ask it again would delay the next write.
+    /// The bridge has nothing to send, so `step` skips `Bridge::pop`, which takes time.
     is_drained: bool,
     stranded: u32,
     empty: u32,
@@ -83,14 +83,14 @@ impl Relay {
         }
     }
 
-    /// Takes the first byte of a transfer. The address may have been changed since it was queued.
+    /// Takes a transfer's address byte. The rules may have changed address since it was queued.
     fn open(&mut self, first: u8) {
         let (is_ours, is_read) = (first >> 1 == self.bridge.rules().address(), first & 1 == 1);
         if is_ours && !is_read {
             self.in_write = true;
             return;
         }
-        // One more than the longest status shows that a read ran past it.
+        // The buffer's one spare byte lets the bridge see that a read ran past the status.
         let mut bytes = heapless::Vec::<u8, { controller::MAX_STATUS + 1 }>::new();
         iter::from_fn(queue::pop).for_each(|byte| _ = bytes.push(byte));
         if is_ours {

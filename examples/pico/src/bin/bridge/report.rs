@@ -39,7 +39,7 @@ impl Display for Health {
     }
 }
 
-/// What has not got through since reset.
+/// The counts of everything lost since reset.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Lost {
     pub losses: Losses,

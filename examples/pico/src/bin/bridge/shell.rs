@@ -22,7 +22,7 @@ use crate::report::{REPORT, Report};
 const VERSION: u8 = 1;
 type Record = heapless::String<2600>;
 
-/// A chip that is off loses writes all the time, which must not drown the terminal.
+/// The least time between reports. A chip that is off loses every write, which would flood them.
 const NEWS_EVERY: Duration = Duration::from_secs(1);
 
 const HELP: &str = "\
@@ -76,13 +76,13 @@ fn decode(record: &[u8]) -> Result<Rules, Refusal> {
     }
 }
 
-/// What the terminals have in common.
+/// The state that the UART and USB terminals share.
 pub struct Shared {
     flash: Flash,
     rules: Rules,
-    /// What a restart would bring.
+    /// The rules that a restart would load.
     saved: Rules,
-    /// What came of loading at start-up, kept for a terminal that connects later.
+    /// The result of the load at start-up, kept for a terminal that connects later.
     start_up: heapless::String<256>,
 }
 
@@ -133,23 +133,24 @@ impl Shared {
 pub struct Session<'a> {
     shared: &'a Mutex<NoopRawMutex, Shared>,
     console: Console,
-    told: Report,
+    /// The last report that this terminal was shown.
+    shown: Report,
     next_news: Instant,
 }
 
 impl<'a> Session<'a> {
     pub fn new(shared: &'a Mutex<NoopRawMutex, Shared>) -> Self {
-        Self { shared, console: Console::new(), told: Report::default(), next_news: Instant::MIN }
+        Self { shared, console: Console::new(), shown: Report::default(), next_news: Instant::MIN }
     }
 
     fn status(&mut self, shared: &Shared, out: &mut Text) -> fmt::Result {
-        self.told = latest();
+        self.shown = latest();
         let mut status = controller::offered().peekable();
         let read = if status.peek().is_some() { "gets" } else { "is refused" };
         write!(out, "# answering at {:#04x}; a read {read}", shared.rules.address())?;
         status.try_for_each(|byte| write!(out, " {byte:02x}"))?;
-        writeln!(out, "\n# {}\n# {}", self.told.health, self.told.lost)?;
-        if self.told.lost.losses.sub_addressed > 0 {
+        writeln!(out, "\n# {}\n# {}", self.shown.health, self.shown.lost)?;
+        if self.shown.lost.losses.sub_addressed > 0 {
             out.write_str(WHY_READS_ARE_REFUSED)?;
         }
         writeln!(out, "# {}unsaved changes", if shared.rules == shared.saved { "no " } else { "" })
@@ -188,20 +189,20 @@ impl Shell for Session<'_> {
     }
 
     async fn news(&mut self, out: &mut Text) -> fmt::Result {
-        while latest() == self.told || Instant::now() < self.next_news {
+        while latest() == self.shown || Instant::now() < self.next_news {
             Timer::after_millis(20).await;
         }
         let now = latest();
-        if now.health != self.told.health {
+        if now.health != self.shown.health {
             writeln!(out, "# {}", now.health)?;
         }
-        if now.lost != self.told.lost {
+        if now.lost != self.shown.lost {
             writeln!(out, "# {}", now.lost)?;
         }
-        if now.lost.losses.sub_addressed > 0 && self.told.lost.losses.sub_addressed == 0 {
+        if now.lost.losses.sub_addressed > 0 && self.shown.lost.losses.sub_addressed == 0 {
             out.write_str(WHY_READS_ARE_REFUSED)?;
         }
-        (self.told, self.next_news) = (now, Instant::now() + NEWS_EVERY);
+        (self.shown, self.next_news) = (now, Instant::now() + NEWS_EVERY);
         Ok(())
     }
 }
