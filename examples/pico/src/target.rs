@@ -69,8 +69,8 @@ pub trait Device {
     fn framing_error(&mut self) {}
 }
 
-/// Starts the target, which never stops. The program's `NonMaskableInt` handler must call [`Target::poll`],
-/// and its `SysTick` handler [`tick`]. The NMI is the one interrupt that no critical section delays.
+/// Starts the target. The program's `NonMaskableInt` handler must call [`Target::poll`], and its
+/// `SysTick` handler [`tick`]. The NMI is the one interrupt that no critical section delays.
 pub fn start(
     pio: Pio<'static, PIO0>,
     sda: Peri<'static, PIN_2>,
