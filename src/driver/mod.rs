@@ -121,7 +121,7 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
     /// Changes the settings for a later flush, and returns what `change` returns. No I/O.
     pub fn stage<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> R {
         let (result, changed) = self.edit(change);
-        self.pending |= changed;
+        self.mark_changed(changed);
         result
     }
 
@@ -181,13 +181,21 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
         // By way of a copy, so that a `change` that panics leaves no unmarked change behind.
         let mut next = self.settings;
         let result = change(&mut next);
-        let next = self.clamped(next);
+        self.clamp(&mut next);
         let changed = core::mem::replace(&mut self.settings, next).__differences(&next);
-        (result, changed & !self.schedule.hidden::<S>())
+        (result, changed)
     }
 
-    fn clamped(&self, settings: S) -> S {
-        self.limits.__limits().map_or(settings, |limits| limits.clamp(settings))
+    /// Makes `registers` pending, but for those in which a blank hides every change.
+    #[inline(always)]
+    fn mark_changed(&mut self, registers: Registers) {
+        self.pending |= registers & !self.schedule.hidden::<S>();
+    }
+
+    fn clamp(&self, settings: &mut S) {
+        if let Some(limits) = self.limits.__limits() {
+            *settings = limits.clamp(*settings);
+        }
     }
 
     fn progress(&self) -> Progress {
@@ -365,7 +373,7 @@ twins!(
 
         /// Marking `registers` here, and not in each caller, saves flash at every `update`.
         fn flush_with(&mut self, registers: Registers) -> Result<(), I2C::Error> {
-            self.pending |= registers;
+            self.mark_changed(registers);
             if self.schedule.is_blanked() {
                 return twin!(self.flush_blanked());
             }

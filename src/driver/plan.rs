@@ -2,7 +2,7 @@
 
 use crate::map::RegisterMap;
 use crate::map::image::Image;
-use crate::map::registers::{MAX_REGISTERS, Registers};
+use crate::map::registers::{MAX_REGISTERS, Registers, below};
 
 /// Clock periods for a byte and its ACK.
 pub(crate) const BYTE_PERIODS: u32 = 9;
@@ -10,6 +10,9 @@ pub(crate) const BYTE_PERIODS: u32 = 9;
 pub(crate) const ADDRESS_PERIODS: u32 = BYTE_PERIODS + 2;
 /// Clock periods that a write takes on top of its data: those and the sub-address.
 pub(super) const HEADER_PERIODS: u32 = ADDRESS_PERIODS + BYTE_PERIODS;
+
+/// A gap of this many registers takes less time than a new write, even one with no overhead.
+const ALWAYS_CARRIED: u8 = 2;
 
 /// The bytes of one write: a sub-address, then data.
 pub(crate) type Frame = heapless::Vec<u8, { 1 + MAX_REGISTERS }>;
@@ -26,23 +29,33 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(super) const EMPTY: Self = Self { wanted: 0, sent: 0 };
+    pub(super) const EMPTY: Self = Self::without_gaps(0);
+
+    /// A plan whose bursts carry no unwanted register.
+    #[inline]
+    pub(super) const fn without_gaps(wanted: Registers) -> Self {
+        Self { wanted, sent: wanted }
+    }
 
     #[inline]
     pub(crate) fn new<S: RegisterMap>(wanted: Registers) -> Self {
-        Self::with_longest_gap::<S>(wanted, const { longest_gap(0) })
+        Self::with_longest_gap::<S>(wanted, ALWAYS_CARRIED)
     }
 
-    /// A plan whose bursts carry up to `longest_gap` unwanted registers in a row.
+    /// A plan whose bursts carry up to `longest_gap` unwanted registers in a row, which is at
+    /// least [`ALWAYS_CARRIED`].
     #[inline]
     pub(super) fn with_longest_gap<S: RegisterMap>(wanted: Registers, longest_gap: u8) -> Self {
         if !has_bursts::<S>() {
-            return Self { wanted, sent: wanted };
+            return Self::without_gaps(wanted);
         }
-        // Spread upwards into each gap, and then back down through those that were crossed.
-        let steps = 0..longest_gap.min(S::IMAGE_LEN as u8);
-        let reached = steps.clone().fold(wanted, |set, _| set | set << 1 & S::FLUSHED);
-        Self { wanted, sent: steps.fold(wanted, |set, _| set | set >> 1 & reached) }
+        let holes = const { below(S::IMAGE_LEN) & !S::FLUSHED };
+        let widen = |set: Registers| set | set >> 1 & !holes;
+        let further_steps = ALWAYS_CARRIED..longest_gap.min(S::IMAGE_LEN as u8);
+        let near_wanted = further_steps.fold(widen(widen(wanted)), |set, _| widen(set));
+        let short_gap_starts = wanted << 1 & !wanted & near_wanted;
+        // Subtracting a gap's lowest bit borrows from the wanted bit above it, which fills the gap.
+        Self { wanted, sent: wanted | wanted.wrapping_sub(short_gap_starts) }
     }
 
     /// Leaves `registers` out, even from the middle of a burst.
@@ -93,13 +106,14 @@ impl Writer {
         if !is_sent {
             return false;
         }
+        let goes_on = has_bursts::<S>() && self.ahead & 1 != 0;
         // A frame has room for every register, so no push fails.
-        match frame.first_mut() {
-            None => _ = frame.push(register as u8),
-            Some(sub_address) => *sub_address |= S::BURST.increment.unwrap_or(0),
+        if frame.is_empty() {
+            let flag = if goes_on { S::BURST.increment.unwrap_or(0) } else { 0 };
+            _ = frame.push(register as u8 | flag);
         }
         _ = frame.push(settings.byte(register));
-        !has_bursts::<S>() || self.ahead & 1 == 0
+        !goes_on
     }
 }
 

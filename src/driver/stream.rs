@@ -40,7 +40,11 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
         }
 
         let register = touched.trailing_zeros() as usize;
-        let held = |value: T| self.clamped(with(self.settings, value));
+        let held = |value: T| {
+            let mut settings = with(self.settings, value);
+            self.clamp(&mut settings);
+            settings
+        };
         let data = values.iter().map(|&value| self.schedule.allowed(held(value)).byte(register));
         let mut frame = Frame::new();
         for byte in [register as u8 | flag].into_iter().chain(data) {

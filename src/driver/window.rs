@@ -161,7 +161,7 @@ impl Window {
         if !self.budget.has_room_for_a_write() {
             return Err(self.too_short::<S, E>(Plan::new::<S>(only(0))));
         }
-        let others = Plan::with_longest_gap::<S>(S::FLUSHED & !(changes.wanted | pending), 0);
+        let others = Plan::without_gaps(S::FLUSHED & !(changes.wanted | pending));
         let spare = self.budget.after::<S>(changes).for_refresh();
         let (left_out, turn) = spare.spend_in_rotation::<S>(others, turn);
         Ok((self.plan_for::<S>(others.wanted & !left_out).without::<S>(pending), turn))
