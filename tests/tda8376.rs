@@ -114,7 +114,7 @@ fn each_bad_status_is_named() {
             write(&[0x10, 0xA0]),
             write(&[0x01, 0x00]),
         ],
-        "the chip reads back other crystals than it was sent",
+        "crystals read back differently from what was written",
     );
     fails(
         &[status([0, 0]), write(&DARK), status([0x80, 0x02])],

@@ -68,7 +68,7 @@ impl<E: Debug> Display for SequenceError<E> {
             }
             Self::OtherPart { name } => write!(f, "the chip is a {name}, which has another map"),
             Self::ReadBack { field } => {
-                write!(f, "the chip reads back other {field} than it was sent")
+                write!(f, "{field} read back differently from what was written")
             }
             Self::FactoryNotRead => {
                 f.write_str("read the factory calibration before changing any setting")
