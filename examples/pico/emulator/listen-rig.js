@@ -6,7 +6,6 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { Controller } from "./controller.js";
 import { Pico } from "./pico.js";
-import { installPio } from "./pio.js";
 import { Target } from "./target.js";
 import { Wires } from "./wires.js";
 
@@ -34,7 +33,6 @@ export class Rig {
    */
   constructor({ chip = "m61311", kHz = 400, shape, flash, atReset } = {}) {
     this.pico = new Pico(image(`listen-${chip}`), 0, flash);
-    installPio(this.pico);
     this.wires = new Wires(this.pico, { sda: 4, scl: 5 });
     this.controller = new Controller(this.wires, kHz, shape);
     this.uart = this.pico.uart;

@@ -4,6 +4,7 @@
 import { Simulator } from "rp2040js";
 import { Bus } from "./bus.js";
 import { CYCLE_NANOS, installCore } from "./core.js";
+import { installPio } from "./pio.js";
 import { PowerPins } from "./power.js";
 import { Rom } from "./rom.js";
 import { Uart, Usb } from "./serial.js";
@@ -52,6 +53,7 @@ export class Pico {
     this.mcu.core.SP = this.mcu.readUint32(VECTORS);
     this.mcu.core.PC = this.mcu.readUint32(VECTORS + 4) & ~1;
     installCore(this);
+    installPio(this);
     this.mcu.gpio[SDA].setInputValue(true);
 
     this.bus = new Bus(this, address);

@@ -5,7 +5,6 @@ import { Controller } from "./controller.js";
 import { installSlowBoot } from "./core.js";
 import { wireI2c0 } from "./i2c0.js";
 import { Pico } from "./pico.js";
-import { installPio } from "./pio.js";
 import { Target } from "./target.js";
 import { Wires } from "./wires.js";
 
@@ -32,7 +31,6 @@ export class CutSet {
    */
   constructor({ address = 0x44, flash, kHz = 400, shape } = {}) {
     this.pico = new Pico(readFileSync(IMAGE), address, flash);
-    installPio(this.pico);
     installSlowBoot(this.pico);
 
     this.wires = new Wires(this.pico, { sda: 2, scl: 3 });
