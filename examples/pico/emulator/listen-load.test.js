@@ -80,7 +80,7 @@ describe("listen in a save", () => {
     rig.finish();
     for (let n = 0; n < count; n++) controller.write(0x50, [n >> 8, n & 0xff]);
     rig.usb.send([...Buffer.from("save\r")]);
-    assert.match(rig.finish(200), /\nsaved\r/);
+    assert.match(rig.finish(300), /\nsaved\r/);
     return rig;
   }
 

@@ -12,7 +12,7 @@ const FLASH_REGION = 0x10000000 >>> 26;
 const SETS = 1024;
 const FLASH_CLOCKS_A_MISS = 28;
 /** The core's cycles in one clock of the flash, as the second-stage loader leaves it. */
-const DIVIDER_AT_RESET = 2;
+const DIVIDER_AT_RESET = 4;
 
 export class Xip {
   /** Set it once a program has copied itself to RAM. A read of the flash by the core then throws. */

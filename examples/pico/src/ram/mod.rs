@@ -5,10 +5,11 @@
 
 mod flash;
 
-use embassy_rp::Peripherals;
 use embassy_rp::config::Config;
+use embassy_rp::{Peripherals, pac};
 
 pub use self::flash::Flash;
+use crate::boot2::FLASH_DIVIDER;
 
 // The linker's `--wrap` puts this ahead of embassy-rp's `__pre_init`, the first thing that the
 // reset handler calls. It is assembly because no compiled code can run until it has been copied.
@@ -24,6 +25,16 @@ __wrap___pre_init:
     ldr r0, =0x40060010     // ROSC_DIV
     ldr r1, =0xaa0 + 2      // in place of 16
     str r1, [r0]
+
+    // The ring oscillator is slow enough for flash divider 2, which halves the time of the copy.
+    // The routine that sets it cannot run from flash, so copy it to where the vector table will go.
+    ldr r0, =__ram_vectors
+    movs r1, r0             // so that only 16 bytes are copied
+    adr r2, 1f
+    bl 0f
+    adds r1, #1             // the Thumb bit
+    ldr r0, =0x18000000     // XIP_SSI
+    blx r1
 
     ldr r0, =__ram_code
     ldr r1, =__ram_code_end
@@ -46,12 +57,28 @@ __wrap___pre_init:
     cmp r0, r1
     blo 0b
     bx lr
+
+    // Sets the divider of the SSI at r0 to 2. It must fit in 16 bytes.
+    .balign 4
+1:  movs r1, #0
+    str r1, [r0, #0x08]     // SSIENR
+    movs r1, #2
+    str r1, [r0, #0x14]     // BAUDR
+    movs r1, #1
+    str r1, [r0, #0x08]
+    bx lr
     .ltorg
     "#
 );
 
 /// Starts the clocks, and gives the crystal `crystal_millis` to settle. Embassy's default is 128.
 pub fn init(crystal_millis: u32) -> Peripherals {
+    // The copy is done, so slow the flash down again before the system clock rises.
+    let ssi = pac::SSI;
+    ssi.ssienr().write(|ssi| ssi.set_ssi_en(false));
+    ssi.baudr().write(|baud| baud.set_sckdv(FLASH_DIVIDER.into()));
+    ssi.ssienr().write(|ssi| ssi.set_ssi_en(true));
+
     let mut config = Config::default();
     if let Some(crystal) = &mut config.clocks.xosc {
         crystal.delay_multiplier = crystal_millis;

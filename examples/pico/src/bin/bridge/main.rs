@@ -31,8 +31,8 @@ use crate::shell::{Session, Shared};
 /// `crt_preamp::rules!`, so that the set works even then.
 const FALLBACK: Rules = Rules::for_chip::<Settings>();
 
-/// The time that the Pico SDK gives the crystal to start.
-const CRYSTAL_MILLIS: u32 = 6;
+/// The time that the Pico SDK gives the crystal to start: on Adafruit's boards, and on a Pico.
+const CRYSTAL_MILLIS: u32 = if cfg!(feature = "slow-crystal") { 64 } else { 6 };
 
 static URGENT: InterruptExecutor = InterruptExecutor::new();
 
