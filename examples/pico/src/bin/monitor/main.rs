@@ -8,6 +8,7 @@
 
 mod calibration;
 mod chip;
+mod edid;
 mod power;
 mod session;
 mod shared;
@@ -49,6 +50,7 @@ unsafe fn SWI_IRQ_0() {
 #[embassy_executor::main]
 async fn main(_spawner: Spawner) {
     let p = ram::init(CRYSTAL_MILLIS);
+    edid::start(p.PIO0, p.PIN_2, p.PIN_3);
     let power = Power::new(p.PIN_7, p.PIN_8);
     let board = Board::start(p.UART0, p.PIN_0, p.PIN_1, p.USB, p.WATCHDOG);
     let tuning = RefCell::new(Tuning::new(Flash::new(p.FLASH, p.DMA_CH0)));
