@@ -26,6 +26,7 @@ describe("iMac G3", () => {
   test("minimal starts it from its own calibration", () => {
     const { pico, bus } = imac(undefined, "minimal");
     pico.run(3500);
+    assert.ok(bus.writes.every(({ kHz }) => kHz <= 50));
     assert.deepEqual(bus.take(), writes(START));
   });
 

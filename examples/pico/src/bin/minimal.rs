@@ -16,9 +16,9 @@ use {defmt_rtt as _, panic_probe as _};
 async fn main(_spawner: embassy_executor::Spawner) {
     let p = embassy_rp::init(Default::default());
     let mut bus = Bus { i2c: p.I2C0, sda: p.PIN_4, scl: p.PIN_5 };
-    // The set may be switched on after the Pico, or off and on again.
+    // The set may be switched on after the Pico, or off and on again. 50 kHz suits an iMac too.
     loop {
-        let Err(error) = drive(bus.open(100_000).await).await;
+        let Err(error) = drive(bus.open(50_000).await).await;
         defmt::warn!("{} is not running: {}", Settings::NAME, error);
         Timer::after_millis(100).await;
     }
