@@ -54,9 +54,9 @@ impl Board {
             }
         };
         let uart = async {
-            // Input in the UART's first milliseconds counts as damaged. Greet after that, so that a
-            // host's echo of the greeting does not.
-            self.uart.settle().await;
+            // The UART marks input in its first milliseconds as damaged. Delay the greeting, so that
+            // a host's echo of it is not marked too.
+            self.uart.wait_for_gap().await;
             port::serve(&mut self.uart, shell(Port::Uart)).await;
         };
         join3(feed, uart, usb::serve(self.usb, product, || shell(Port::Usb))).await.0

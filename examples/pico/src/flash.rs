@@ -18,7 +18,7 @@ pub fn open(flash: Peri<'static, FLASH>) -> Flash {
     BlockingAsync::new(embassy_rp::flash::Flash::new_blocking(flash))
 }
 
-/// Each has four sectors, counted from the end of the flash. memory.x keeps the program out.
+/// The place of one record: four sectors, counted from the end of the flash. memory.x reserves them.
 #[derive(Clone, Copy)]
 pub enum Slot {
     Calibration = 0,
@@ -34,7 +34,7 @@ impl Slot {
     }
 }
 
-/// Writes `outcome` as a line, and a comment if a copy was or is bad.
+/// Writes `outcome` as a line, and a comment if one of the record's two copies was or is damaged.
 pub fn report(out: &mut impl Write, outcome: &str, copies: Copies) -> fmt::Result {
     writeln!(out, "{outcome}")?;
     match copies {

@@ -1,4 +1,4 @@
-//! A shell on any serial link.
+//! Runs a [`Shell`] over a serial link, which is the UART or USB.
 
 use core::fmt::Write as _;
 
@@ -9,25 +9,26 @@ use embassy_time::{Duration, Instant, Timer};
 
 use crate::shell::{Shell, Text, is_command};
 
+/// How long input must stop for the line editor to be told of a pause.
 const PAUSE: Duration = Duration::from_millis(25);
 
-/// The way to a terminal.
+/// A serial connection to a terminal.
 pub trait Link {
-    /// The next byte, or `0xff` in the place of any that were lost. It may be cancelled.
+    /// The next byte, or `0xff` in place of any that were lost. Cancelling it loses no input.
     async fn read(&mut self) -> u8;
 
     async fn write(&mut self, bytes: &[u8]);
 
-    /// Waits until the flash can be written with no loss of input.
-    async fn settle(&mut self) {}
+    /// Waits for a gap in the input, so that a flash write that masks interrupts loses none.
+    async fn wait_for_gap(&mut self) {}
 
-    /// Whether the terminal has gone.
-    fn is_over(&self) -> bool {
+    /// Whether the terminal has closed the port.
+    fn is_closed(&self) -> bool {
         false
     }
 }
 
-/// Serves `link` until its terminal has gone, and all that it sent is done.
+/// Serves `link` until its terminal has closed the port and every line that it sent has run.
 pub async fn serve(link: &mut impl Link, mut shell: impl Shell) {
     let mut terminal = Terminal::<8192>::new();
     let mut text = Text::new();
@@ -44,14 +45,14 @@ pub async fn serve(link: &mut impl Link, mut shell: impl Shell) {
         if let Some(line) = terminal.next_line(&mut text) {
             _ = match line {
                 Ok(line) => {
-                    if is_command(line, "save") {
-                        link.settle().await;
+                    if is_command(line, "save") || is_command(line, "overwrite") {
+                        link.wait_for_gap().await;
                     }
                     shell.run(line, &mut text).await
                 }
                 Err(error) => writeln!(text, "error: {error}"),
             };
-            // A USB host can keep up both ways, and then nothing else in this loop ever waits.
+            // With a fast USB host no read or write ever waits, so let the other tasks run.
             yield_now().await;
             pause = Instant::now() + PAUSE;
         } else if text.is_empty() {
@@ -60,8 +61,9 @@ pub async fn serve(link: &mut impl Link, mut shell: impl Shell) {
                     terminal.receive(byte);
                     paused = false;
                 }
-                // The first pause lets the terminal give up what it was holding back.
-                Either3::Second(()) if link.is_over() && paused => return,
+                // Return only at the second pause: the first makes the line editor release any
+                // input that it was holding back as a possible echo.
+                Either3::Second(()) if link.is_closed() && paused => return,
                 Either3::Second(()) => {
                     terminal.pause();
                     paused = true;
@@ -71,7 +73,7 @@ pub async fn serve(link: &mut impl Link, mut shell: impl Shell) {
                         link.write(b"\r\n").await;
                         terminal.sent("\n");
                     }
-                    // Endless news must leave time for the other port, and for the watchdog.
+                    // A shell that prints non-stop must not starve the other port or the watchdog.
                     yield_now().await;
                     continue;
                 }
@@ -81,7 +83,7 @@ pub async fn serve(link: &mut impl Link, mut shell: impl Shell) {
     }
 }
 
-/// Prints `text` with a terminal's line ends, in pieces that fill USB packets.
+/// Prints `text` with CR LF line ends, in pieces of five 50-byte USB packets.
 async fn print(link: &mut impl Link, text: &str) {
     let mut piece = heapless::Vec::<u8, 250>::new();
     for byte in text.bytes() {

@@ -18,11 +18,11 @@ use embassy_usb::{Builder, Config};
 use crate::port::{self, Link};
 use crate::shell::Shell;
 
-const PACKET: usize = 64;
+const PACKET_SIZE: usize = 64;
 /// The most that we send in a packet. Longer ones can hang the USB controller when the host is a
 /// Raspberry Pi 4 or 400 (erratum RP2040-E15). It also keeps every packet short of full, so a host
 /// never holds one back to wait for the rest.
-const MAX_SENT: usize = 50;
+const MAX_SENT_SIZE: usize = 50;
 
 bind_interrupts!(struct Irqs {
     USBCTRL_IRQ => InterruptHandler<USB>;
@@ -34,7 +34,7 @@ pub async fn serve<S: Shell>(usb: Peri<'_, USB>, product: &str, shell: impl Fn()
     let mut config = Config::new(0x1209, 0x0001);
     config.product = Some(product);
 
-    let (mut descriptors, mut bos, mut control) = ([0; 128], [0; 32], [0; PACKET]);
+    let (mut descriptors, mut bos, mut control) = ([0; 128], [0; 32], [0; PACKET_SIZE]);
     let mut state = State::new();
     let mut builder = Builder::new(
         Driver::new(usb, Irqs),
@@ -45,7 +45,7 @@ pub async fn serve<S: Shell>(usb: Peri<'_, USB>, product: &str, shell: impl Fn()
         &mut control,
     );
     let (tx, rx, lines) =
-        CdcAcmClass::new(&mut builder, &mut state, PACKET as u16).split_with_control();
+        CdcAcmClass::new(&mut builder, &mut state, PACKET_SIZE as u16).split_with_control();
     let host = Host::default();
     let mut serial = Serial { tx, rx, host: &host, packet: [0; _], unread: 0..0 };
 
@@ -89,7 +89,7 @@ struct Serial<'d, 'h> {
     tx: Sender<'d, Driver<'d, USB>>,
     rx: Receiver<'d, Driver<'d, USB>>,
     host: &'h Host,
-    packet: [u8; PACKET],
+    packet: [u8; PACKET_SIZE],
     unread: Range<usize>,
 }
 
@@ -131,7 +131,7 @@ impl Link for Serial<'_, '_> {
     async fn write(&mut self, bytes: &[u8]) {
         let no_reader = self.host.until(|host| host.closed.get() && !host.dtr.get());
         let send = async {
-            for packet in bytes.chunks(MAX_SENT) {
+            for packet in bytes.chunks(MAX_SENT_SIZE) {
                 if self.tx.write_packet(packet).await.is_err() {
                     return self.host.closed.set(true);
                 }
@@ -140,7 +140,7 @@ impl Link for Serial<'_, '_> {
         select(no_reader, send).await;
     }
 
-    fn is_over(&self) -> bool {
+    fn is_closed(&self) -> bool {
         self.host.closed.get()
     }
 }
