@@ -73,7 +73,7 @@ export function started(name, flash) {
 export function registers(list, name) {
   const held = {};
   for (const [sub, ...data] of list) {
-    for (const [n, byte] of data.entries()) held[(name === "an5394" ? sub : sub & 15) + n] = byte;
+    for (const [n, byte] of data.entries()) held[(name.startsWith("m6131") ? sub & 15 : sub) + n] = byte;
   }
   return held;
 }

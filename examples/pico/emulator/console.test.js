@@ -221,7 +221,7 @@ test("status says how the chip and the sync are, and whether all is saved", () =
   }
   assert.match(
     uart.type("help\r"),
-    /\ndump .*\nstatus .*\nsleep, wake .*\nblanking_us .*\nclock_khz/s,
+    /\ndump .*\noverwrite .*\nstatus .*\nsleep, wake .*\nblanking_us .*\nclock_khz/s,
   );
 });
 

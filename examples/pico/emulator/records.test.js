@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import {
   assertRepeats,
+  boot,
   CALIBRATION,
   CHIPS,
   profileIn,
@@ -12,15 +13,22 @@ import {
   started,
   writes,
 } from "./bench.js";
+import { ImacG3, Tda8376 } from "./chips.js";
 
 const SECOND_COPY = CALIBRATION - 8192;
 const read = (path) => readFileSync(new URL(path, import.meta.url));
 
-/** A flash that holds what release 0.1.0 saved. */
+/** A flash that ends with what release 0.1.0 saved, or with "0.2.0/" before the name, that one. */
 function flashOf(name) {
   const flash = new Uint8Array(2048 * 1024).fill(0xff);
-  flash.set(read(`../store/tests/released/${name}.flash`), CALIBRATION);
+  const end = read(`../store/tests/released/${name}.flash`);
+  flash.set(end, flash.length - end.length);
   return flash;
+}
+
+function assertRecordsKept(pico, flash) {
+  const records = (bytes) => Buffer.from(bytes.subarray(flash.length - 65536, flash.length));
+  assert.ok(records(pico.mcu.flash).equals(records(flash)), "a record changed");
 }
 
 /** A flash in which `contrast = 200` was saved, and each of `copies` was then damaged. */
@@ -32,7 +40,7 @@ function damaged(...copies) {
 }
 
 for (const name of ["m61311", "m52743b", "s1d2506", "an5394"]) {
-  test(`the last release's ${name} record opens whole, and gets its second copy`, () => {
+  test(`release 0.1.0's ${name} record opens whole, and gets its second copy`, () => {
     const first = started(name, flashOf(name));
     first.mcu.flash.fill(0, CALIBRATION, CALIBRATION + 300);
     for (const { uart } of [first, started(name, first.mcu.flash)]) {
@@ -44,6 +52,30 @@ for (const name of ["m61311", "m52743b", "s1d2506", "an5394"]) {
         read(`../../../cli/tests/released/${name}.toml`).toString(),
       );
     }
+  });
+}
+
+for (const [name, Board, register, contrast, factoryLimits = ""] of [
+  ["m52743b", undefined, 0x00, 97],
+  ["imac-g3", ImacG3, 0x00, 101, "limit.brightness = [0, 10]\n"],
+  ["tda8376", Tda8376, 0x12, 33],
+]) {
+  test(`release 0.2.0's ${name} records open whole, and are left as they are`, () => {
+    const flash = flashOf(`0.2.0/${name}`);
+    const pico = boot("monitor", name, flash);
+    if (Board) new Board(pico.bus);
+    assert.match(pico.uart.type("", 3600), /# at start-up: loaded\r\n(?!.*not loaded)/s);
+    assert.equal(registers(pico.bus.take(), name)[register], contrast);
+    const profile = profileIn(pico.uart.type("dump\rlimit\r", 200)).replace("limit\r\n", "");
+    assert.equal(
+      profile.replaceAll("\r", ""),
+      read(`../../../cli/tests/released/0.2.0/${name}.toml`) + factoryLimits,
+    );
+    assert.match(
+      pico.uart.type("blanking_us\rstatus\r"),
+      /\nblanking_us = 723\r.*# no unsaved changes/s,
+    );
+    assertRecordsKept(pico, flash);
   });
 }
 
@@ -79,13 +111,30 @@ for (const name of Object.keys(CHIPS)) {
     const dark = writes(CHIPS[name].dark);
     assert.deepEqual(pico.startUp, dark);
     assertRepeats(pico.bus.take(), dark);
-    assert.ok(
-      Buffer.from(flash)
-        .subarray(-65536)
-        .equals(pico.mcu.flash.subarray(flash.length - 65536, flash.length)),
-    );
+    assertRecordsKept(pico, flash);
   });
 }
+
+test("only overwrite replaces another chip's record, and only with settings that were chosen", () => {
+  const flash = flashOf("s1d2506");
+  const pico = started("m61311", flash);
+  assert.match(pico.uart.type("overwrite\r"), /error: not saved: the saved record was refused/);
+  assert.match(
+    pico.uart.type("contrast = 9\rclock_khz = 100\rsave\r"),
+    /error: not saved: .* another chip; type overwrite to replace it\r/,
+  );
+  assertRecordsKept(pico, flash);
+  assert.match(pico.uart.type("overwrite\rstatus\r", 300), /\nsaved.*# no unsaved changes/s);
+  assert.equal(registers(started("m61311", pico.mcu.flash).startUp, "m61311")[0], 9);
+});
+
+test("overwrite does not get round a field that must be set first", () => {
+  const pico = boot("monitor", "tda8376");
+  new Tda8376(pico.bus);
+  pico.run(100);
+  assert.match(pico.uart.type("overwrite\r"), /error: set crystals first/);
+  assert.equal(pico.mcu.flash[CALIBRATION], 0xff);
+});
 
 test("with both copies damaged the picture is dark until a field is set, or defaults asked for", () => {
   const flash = damaged(CALIBRATION, SECOND_COPY);

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use calibration_store::Copies;
+use calibration_store::{Copies, Error};
 use crt_preamp::console::{self, Console, Effect, Reply};
 use crt_preamp::{Factory, Limits, RegisterMap};
 use crt_preamp_pico::Settings;
@@ -61,23 +61,34 @@ impl Calibration {
     }
 
     /// Returns the state of the record's copies, or `None` after it has written an error to `out`.
-    // The flash never makes a task wait. So saves and loads block, out of line, and their buffers
-    // take RAM only while they run.
+    /// Only with `overwrite` does it replace a newer record or another chip's.
+    // The flash driver never yields, so `block_on` costs nothing. It keeps the store's large buffers
+    // out of the task's future, and `inline(never)` frees their stack when the call returns.
     #[inline(never)]
     pub fn save(
         &mut self,
+        overwrite: bool,
         flash: &mut Flash,
         out: &mut impl Write,
     ) -> Result<Option<Copies>, fmt::Error> {
-        // Settings that nobody chose must not replace a record that other firmware can still read.
+        // The settings are placeholders that nobody chose, and a restart would put them on the tube.
         if self.refused {
             return writeln!(out, "error: not saved: {}", Dark::Refused).map(|()| None);
         }
         let (settings, limits) = (self.settings, *self.console.limits());
-        match block_on(Slot::Calibration.of(flash).save(settings, limits)) {
+        let mut slot = Slot::Calibration.of(flash);
+        let outcome = match overwrite {
+            true => block_on(slot.save(settings, limits)),
+            false => block_on(slot.save_guarded(settings, limits)),
+        };
+        match outcome {
             Ok(copies) => {
                 self.saved = Some((settings, limits));
                 Ok(Some(copies))
+            }
+            Err(Error::Refused(refusal)) if refusal.is_foreign() => {
+                writeln!(out, "error: not saved: {refusal}; type overwrite to replace it")?;
+                Ok(None)
             }
             Err(error) => writeln!(out, "error: not saved: {error}").map(|()| None),
         }

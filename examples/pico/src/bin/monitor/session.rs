@@ -1,4 +1,4 @@
-//! One terminal's view: the greeting, `status`, and news of the chip.
+//! One terminal's shell: the greeting, `status`, and a line each time that the status changes.
 
 use core::cell::RefCell;
 use core::fmt::{self, Write};
@@ -12,13 +12,6 @@ use embassy_sync::watch::DynReceiver;
 use crate::shared::{PULSES, STATUS};
 use crate::status::{Pulses, Status};
 use crate::tuning::Tuning;
-
-const HELP: &str = "\
-status              show how the chip and the sync are, and whether all is saved
-sleep, wake         darken the picture, and bring it back
-blanking_us = N     the microseconds from the start of V-sync to the picture
-clock_khz = N       the I2C clock; at a slower one, less fits the blanking interval
-";
 
 pub struct Session<'a> {
     tuning: &'a RefCell<Tuning>,
@@ -49,11 +42,7 @@ impl Shell for Session<'_> {
             writeln!(out, "# {}", self.pulses.try_get().unwrap_or(Pulses::Absent))?;
             return self.tuning.borrow().show_status(out);
         }
-        self.tuning.borrow_mut().run(line, out)?;
-        if is_command(line, "help") || is_command(line, "?") {
-            out.write_str(HELP)?;
-        }
-        Ok(())
+        self.tuning.borrow_mut().run(line, out)
     }
 
     async fn news(&mut self, out: &mut Text) -> fmt::Result {

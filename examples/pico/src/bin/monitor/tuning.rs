@@ -92,12 +92,17 @@ impl Tuning {
         }
         let Some(calibration) = &mut self.calibration else {
             return match Console::new().run(line, &mut { Settings::DEFAULT }) {
-                Ok(reply @ (Reply::Nothing | Reply::Chip | Reply::Help)) => write!(out, "{reply}"),
+                Ok(reply @ (Reply::Nothing | Reply::Chip | Reply::Help)) => show(&reply, out),
                 _ => writeln!(out, "error: {NO_FACTORY}: status says why"),
             };
         };
-        match calibration.run(line) {
-            Ok(Reply::Save) => match calibration.save(&mut self.flash, out)? {
+        let overwrite = is_command(line, "overwrite");
+        let outcome = match overwrite {
+            true => calibration.check_save().map(|()| Reply::Save),
+            false => calibration.run(line),
+        };
+        match outcome {
+            Ok(Reply::Save) => match calibration.save(overwrite, &mut self.flash, out)? {
                 Some(copies) if self.timing.save(&mut self.flash, out)? => {
                     flash::report(out, "saved", copies)
                 }
@@ -107,7 +112,7 @@ impl Tuning {
                 calibration.load(&mut self.flash, out)?;
                 self.timing.load(&mut self.flash, out)
             }
-            Ok(reply) => write!(out, "{reply}"),
+            Ok(reply) => show(&reply, out),
             Err(error) => writeln!(out, "error: {error}"),
         }
     }
@@ -118,4 +123,10 @@ impl Tuning {
         let calibration = self.calibration.as_ref();
         WANTED.set(calibration.map(|c| Wanted { settings: c.settings(), refused: c.is_refused() }));
     }
+}
+
+/// Writes the library's reply, and adds `monitor`'s own commands to its help.
+fn show(reply: &Reply<Settings>, out: &mut Text) -> fmt::Result {
+    let more = if matches!(reply, Reply::Help) { include_str!("help.txt") } else { "" };
+    write!(out, "{reply}{more}")
 }
