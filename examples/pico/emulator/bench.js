@@ -83,14 +83,14 @@ export const profileIn = (screen) => screen.slice(screen.indexOf("chip = "));
 /** Checks that each write so far lies in a blanking interval, and returns how near they came. */
 export function assertInBlanking(pico, blanking) {
   const firsts = new Map();
-  let latest = 0;
-  for (const { start, end, bytes } of pico.bus.writes) {
-    const edge = pico.edges.findLast((time) => time <= start);
-    assert.ok(end - edge <= blanking, `${bytes} ended ${end - edge} µs after the edge`);
+  const ends = pico.bus.writes.map(({ start, end }) => {
+    const edge = pico.edges.findLast((time) => time <= start) ?? -Infinity;
     if (!firsts.has(edge)) firsts.set(edge, start - edge);
-    latest = Math.max(latest, end - edge);
-  }
-  assert.ok(firsts.size > 0, "nothing was written");
+    return end - edge;
+  });
+  assert.ok(ends.length > 0, "nothing was written");
+  const [late, latest] = [ends.filter((end) => end > blanking).length, Math.max(...ends)];
+  assert.ok(late === 0, `${late} of ${ends.length} writes were late, one by ${latest - blanking} µs`);
   return { frames: firsts.size, latency: Math.max(...firsts.values()), latest };
 }
 
