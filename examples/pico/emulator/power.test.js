@@ -46,6 +46,13 @@ describe("an iMac with a hand switch", () => {
     assert.deepEqual([board.hasPicture, bus.take()[23]], [true, [0x00, 200]]);
   });
 
+  test("that also powers the Pico gets time to settle", () => {
+    const { pico, board } = imac("sense");
+    board.switchOn(true);
+    pico.run(START_MILLIS);
+    assert.deepEqual([board.hasPicture, board.earlyStarts], [true, 0]);
+  });
+
   for (const mode of [undefined, IMAC]) {
     test(`starts again after a gap of any length at any time, with${mode ? "" : " no"} sync`, () => {
       const { pico, board } = imac("sense");

@@ -13,14 +13,14 @@ use crate::shared::ASLEEP;
 const SETTLING_TIME: Duration = Duration::from_millis(500);
 /// How long the button must stay at one level for that to count.
 const DEBOUNCE_TIME: Duration = Duration::from_millis(30);
-/// How long the pull-up may take to raise a sense pin that nothing drives.
-const PULL_UP_TIME: Duration = Duration::from_micros(100);
+/// How long a pull resistor may take to move a sense pin that nothing drives.
+const PULL_TIME: Duration = Duration::from_micros(100);
 const SENSE_PIN: usize = 7;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Supply {
     Off,
-    /// The set has just been switched on, so whatever the chip was sent before is void.
+    /// The set has just been switched on, so the chip must be started again, but not yet.
     Settling,
     On,
 }
@@ -34,12 +34,16 @@ pub struct Power {
 }
 
 impl Power {
-    /// Switches the relay on. A set that is on already needs no time to settle.
-    pub fn new(sense: Peri<'static, PIN_7>, relay: Peri<'static, PIN_8>) -> Self {
-        let sense = Input::new(sense, Pull::Up);
-        block_for(PULL_UP_TIME);
+    /// Switches the relay on.
+    ///
+    /// If the set drives the sense pin high, it may have been switched on together with the Pico,
+    /// and so gets time to settle. With nothing wired to that pin there is no wait.
+    pub fn new(mut sense: Peri<'static, PIN_7>, relay: Peri<'static, PIN_8>) -> Self {
+        let is_driven_high = pulled(sense.reborrow(), Pull::Down).is_high();
+        let sense = pulled(sense, Pull::Up);
         take_sense_edges();
-        Self { sense, relay: Output::new(relay, Level::High), settled_at: Instant::MIN }
+        let settled_at = if is_driven_high { Instant::now() + SETTLING_TIME } else { Instant::MIN };
+        Self { sense, relay: Output::new(relay, Level::High), settled_at }
     }
 
     /// After any switch-off, however short, the next call returns `Off` or `Settling`.
@@ -64,6 +68,13 @@ impl Power {
     }
 }
 
+/// The sense pin as an input, once `pull` has had time to act.
+fn pulled(pin: Peri<'_, PIN_7>, pull: Pull) -> Input<'_> {
+    let input = Input::new(pin, pull);
+    block_for(PULL_TIME);
+    input
+}
+
 /// Whether the sense pin has changed since the last call. The RP2040 latches a pin's edges even
 /// with its interrupt disabled, so polling misses none.
 fn take_sense_edges() -> bool {
@@ -78,14 +89,14 @@ fn take_sense_edges() -> bool {
     rose || fell
 }
 
-/// Toggles sleep on each press of a button to ground. One that is held at start-up is no press.
+/// Toggles sleep on each press of a button to ground. A button held at start-up is ignored.
 #[embassy_executor::task]
 pub async fn button(pin: Peri<'static, PIN_9>) {
     let mut button = Input::new(pin, Pull::Up);
     loop {
         wait_until_steady(&mut button, Level::High).await;
         wait_until_steady(&mut button, Level::Low).await;
-        // The console cannot interrupt this task, so the two steps are safe.
+        // The console cannot interrupt this task, so nothing comes between the load and the store.
         ASLEEP.store(!ASLEEP.load(Relaxed), Relaxed);
     }
 }
