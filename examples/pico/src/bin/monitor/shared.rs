@@ -31,7 +31,7 @@ pub static ASLEEP: AtomicBool = AtomicBool::new(false);
 /// The set's own calibration, once the chip's task has read it.
 pub static FACTORY: Signal<Raw, Factory<Settings>> = Signal::new();
 
-/// How the chip is doing, and what is on the sync pin, for the two ports to print.
+/// The state of the chip and of the sync pin, for the UART and USB to print.
 pub static STATUS: Watch<Raw, Status, 2> = Watch::new();
 pub static PULSES: Watch<Raw, Pulses, 2> = Watch::new();
 

@@ -10,27 +10,31 @@ use crate::status::Pulses;
 
 /// 200 to 40 Hz, in microseconds.
 const PERIODS: RangeInclusive<u64> = 5_000..=25_000;
-/// How far from its time an edge may come: more than a line, which some sources are out by.
+/// How early or late an edge may be. Some sources are out by a whole line.
 const JITTER_MICROS: u64 = 80;
-/// No sync pulse lasts this long.
+/// Longer than any sync pulse.
 const PULSE_OVER: Duration = Duration::from_millis(2);
+/// With no edge for this long, there is no sync.
 const SILENCE: Duration = Duration::from_millis(50);
 
 pub struct VSync {
     pin: Input<'static>,
     positive: bool,
-    /// Whether a pulse that is over when we look is taken for noise. It is tried both ways, as a
-    /// true pulse can be that short too.
+    /// Whether a pulse that has ended before the task reads the pin counts as noise. Real sync can
+    /// be that short too, so this is toggled each time that no steady period is found.
     wide_only: bool,
     lock: Option<Lock>,
 }
 
+/// The sync signal that is being followed.
 #[derive(Clone, Copy)]
 struct Lock {
+    /// The start of the last pulse.
     edge: Instant,
+    /// In microseconds.
     period: u64,
-    /// The frames in a row that came with an edge too many or too few.
-    doubts: u8,
+    /// How many frames in a row had a stray edge or a missing one.
+    bad_frames: u8,
 }
 
 impl VSync {
@@ -48,7 +52,7 @@ impl VSync {
                 }
             }
             let (pulses, next_try) = (self.measure().await, Instant::now() + SILENCE);
-            // No V-sync from the start is no news: the chip's status says as much.
+            // If there has never been any sync, the chip's status line already says so.
             if pulses != Pulses::Absent || PULSES.try_get().is_some() {
                 report(&PULSES, pulses);
             }
@@ -63,9 +67,9 @@ impl VSync {
         }
     }
 
-    /// Waits for an edge that comes a whole number of frames after the last, unless the mode has
-    /// changed. An edge at any other time is noise, and is ignored.
-    async fn follow(&mut self, Lock { edge: last, period, doubts }: Lock) -> Option<Lock> {
+    /// Waits for an edge that comes a whole number of frames after the last, and ignores others as
+    /// noise. Returns `None` if the sync has stopped or its mode has changed.
+    async fn follow(&mut self, Lock { edge: last, period, bad_frames }: Lock) -> Option<Lock> {
         Timer::at(last + PULSE_OVER).await;
         if self.is_active() {
             return None;
@@ -76,9 +80,13 @@ impl VSync {
             let elapsed = (edge - last).as_micros();
             let is_frame = |n: &u64| elapsed.abs_diff(n * period) <= JITTER_MICROS;
             match (1..=4).find(is_frame) {
-                Some(1) if strays == 0 => return Some(Lock { edge, period, doubts: 0 }),
+                Some(1) if strays == 0 => return Some(Lock { edge, period, bad_frames: 0 }),
                 Some(_) => {
-                    return (doubts < 4).then_some(Lock { edge, period, doubts: doubts + 1 });
+                    return (bad_frames < 4).then_some(Lock {
+                        edge,
+                        period,
+                        bad_frames: bad_frames + 1,
+                    });
                 }
                 None => {}
             }
@@ -86,6 +94,7 @@ impl VSync {
         None
     }
 
+    /// Finds the polarity and the rate, and locks on to the signal if it is V-sync.
     async fn measure(&mut self) -> Pulses {
         let mut highs = 0;
         for _ in 0..5 {
@@ -104,7 +113,7 @@ impl VSync {
         }
 
         self.lock = self.find_period().await;
-        // Sync that began after the samples may rest at the other level.
+        // The sync may have begun after the samples above. The pin is idle now, so check again.
         if let Some(Lock { period, .. }) = self.lock {
             self.positive ^= self.is_active();
             let hz = (1_000_000 + period as u32 / 2) / period as u32;
@@ -113,7 +122,7 @@ impl VSync {
         self.wide_only = !self.wide_only;
         match (self.count_khz(), PULSES.try_get()) {
             (..2, _) => Pulses::Other,
-            // An interrupt can make the count a little short, which is no news.
+            // An interrupt can make the count a little short, so a small change is not reported.
             (khz, Some(old @ Pulses::Fast { khz: was })) if khz.abs_diff(was) <= was / 8 => old,
             (khz, _) => Pulses::Fast { khz },
         }
@@ -127,7 +136,7 @@ impl VSync {
             Timer::at(edge + PULSE_OVER).await;
             let period = last.replace(edge).map_or(0, |last| (edge - last).as_micros());
             if PERIODS.contains(&period) && period.abs_diff(before) <= 2 * JITTER_MICROS {
-                return Some(Lock { edge, period: period.midpoint(before), doubts: 0 });
+                return Some(Lock { edge, period: period.midpoint(before), bad_frames: 0 });
             }
             before = period;
         }
@@ -149,7 +158,7 @@ impl VSync {
         None
     }
 
-    /// The pulses in a millisecond, which come too fast for interrupts.
+    /// Counts the pulses in a millisecond. It polls, as they come too fast for interrupts.
     fn count_khz(&self) -> u32 {
         let end = Instant::now() + Duration::from_millis(1);
         let (mut changes, mut level) = (0, self.pin.is_high());

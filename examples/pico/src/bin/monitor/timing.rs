@@ -40,7 +40,8 @@ const REAL_CLOCK_PERCENT: u32 = 85;
 /// must go together take longest to plan.
 const OVERHEAD_MICROS: u32 = if Settings::TOGETHER.is_empty() { 100 } else { 250 };
 
-/// The two settings as the chip's task uses them. The console works it out, to save that task time.
+/// The two settings as the chip's task uses them. The console's task converts them, to
+/// keep the arithmetic out of the blanking interval.
 #[derive(Clone, Copy)]
 pub struct BusTiming {
     pub scl_hz: u32,
@@ -72,11 +73,12 @@ struct Stored {
 impl Stored {
     fn decode(&self, bytes: &[u8]) -> Result<u16, Refusal> {
         let value = u16::from_le_bytes(bytes.try_into().map_err(|_| Refusal::Damaged)?);
-        // The only range that varies is the clock's, with the chip.
+        // Only the clock's range depends on the chip, so this value was saved for a faster chip.
         if self.setting.range.contains(&value) { Ok(value) } else { Err(Refusal::OtherChip) }
     }
 }
 
+/// The present state of a [`Stored`] number.
 struct Number {
     stored: &'static Stored,
     value: u16,
