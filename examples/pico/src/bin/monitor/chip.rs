@@ -1,6 +1,6 @@
 //! The chip's task: starts the chip, and sends it the console's changes in each blanking interval.
 
-use crt_preamp::{Sequencer, Window};
+use crt_preamp::{Refresh, Sequencer, Window};
 use crt_preamp_pico::Settings;
 use crt_preamp_pico::bus::{Bus, Timed};
 use embassy_futures::select::{Either, select};
@@ -19,8 +19,18 @@ const RESEND_EVERY: Duration = Duration::from_secs(2);
 const DARKEN_EVERY: Duration = Duration::from_millis(250);
 /// A start that takes longer than this is reported at the console.
 const SLOW_START: Duration = Duration::from_millis(500);
+/// A slider that moves in every frame must not stop the refresh, where only one write fits a window.
+const REFRESH: Refresh = Refresh::one_window_in(8);
 
 type Chip<'a> = Sequencer<Settings, Timed<'a>>;
+
+/// What the chip was last told to show.
+#[derive(PartialEq, Eq)]
+enum Picture {
+    Unknown,
+    Dark,
+    Lit,
+}
 
 #[embassy_executor::task]
 pub async fn run(mut bus: Bus, mut sync: VSync, mut power: Power) {
@@ -37,14 +47,17 @@ pub async fn run(mut bus: Bus, mut sync: VSync, mut power: Power) {
     }
 }
 
-/// Runs until all must begin again: after a fault, a switch-off, or a start that was called off.
+/// Runs until the bus and the chip must both be started again: after a fault, a switch-off, or a
+/// start that was cancelled.
 async fn drive(mut chip: Chip<'_>, sync: &mut VSync, power: &mut Power) -> Result<(), Error> {
-    // A set may answer while it is switched off, and the console needs this before anything else.
+    // Only a chip with no start-up sequence counts as running before it has been sent anything.
+    let is_plain = chip.is_running();
+    // The console needs the factory calibration first, and an EEPROM may answer in standby.
     let factory = chip.read_factory_async().await?;
     FACTORY.signal(factory);
     wait_until_on(sync, power).await;
 
-    let (mut resent, mut was_dark) = (Instant::now(), false);
+    let (mut picture, mut resend_at) = (Picture::Unknown, Instant::MIN);
     loop {
         let timing = BUS_TIMING.get();
         chip.bus().set_clock(timing.scl_hz);
@@ -54,35 +67,42 @@ async fn drive(mut chip: Chip<'_>, sync: &mut VSync, power: &mut Power) -> Resul
         }
         let Some(wanted) = WANTED.get() else { continue };
         chip.stage(|settings| *settings = wanted.settings);
+        let now = Instant::now();
 
-        let dark = dark();
-        let every = if dark.is_some() { DARKEN_EVERY } else { RESEND_EVERY };
-        let is_due = resent.elapsed() >= every || dark.is_some() != was_dark;
-        if is_due {
-            resent = Instant::now();
-        }
-        was_dark = dark.is_some();
-
-        let status = if let Some(dark) = dark {
-            if is_due {
+        if let Some(dark) = dark() {
+            if picture != Picture::Dark || now >= resend_at {
+                (picture, resend_at) = (Picture::Dark, now + DARKEN_EVERY);
                 chip.power_down_async().await?;
             }
             power.set_relay(false);
-            Status::Dark(dark)
-        } else if chip.is_running() {
-            power.set_relay(true);
-            match send(&mut chip, window, is_due).await {
+            report(&STATUS, Status::Dark(dark));
+            continue;
+        }
+
+        power.set_relay(true);
+        if picture != Picture::Lit {
+            (picture, resend_at) = (Picture::Lit, now + RESEND_EVERY);
+            if is_plain {
+                chip = restart_plain(chip, window.is_some());
+            }
+            chip.set_refresh(REFRESH);
+        }
+        let status = if chip.is_running() {
+            let resend = now >= resend_at;
+            if resend {
+                resend_at = now + RESEND_EVERY;
+            }
+            match send(&mut chip, window, resend).await {
                 Err(Error::Reset) => Status::LostPower,
                 status => status?,
             }
         } else {
-            power.set_relay(true);
             if factory.is_calibrated() {
                 chip.bus().set_clock(timing.cautious_hz());
             }
-            // Always start from the top. A short wake would light a chip that lost its registers.
+            // Always run the whole start-up. A short wake would light a chip that lost its registers.
             chip.invalidate();
-            match select(chip.power_up_async(&mut Delay), called_off(power)).await {
+            match select(chip.power_up_async(&mut Delay), cancelled(power)).await {
                 Either::First(outcome) => outcome?,
                 Either::Second(()) => return Ok(()),
             }
@@ -90,6 +110,20 @@ async fn drive(mut chip: Chip<'_>, sync: &mut VSync, power: &mut Power) -> Resul
         };
         report(&STATUS, status);
     }
+}
+
+/// Starts or wakes a chip that has no start-up sequence, by making every register pending.
+///
+/// `power_up` would send them all at once, far past the blanking interval. In windows they take
+/// several frames, so a blank hides the mix of old and new values.
+fn restart_plain(chip: Chip<'_>, in_windows: bool) -> Chip<'_> {
+    let settings = *chip.settings();
+    let mut chip = Sequencer::with_settings(chip.release(), settings);
+    if in_windows {
+        chip.blank();
+        chip.unblank();
+    }
+    chip
 }
 
 /// Waits until the set is switched on and has settled. The relay follows `sleep` and `wake` meanwhile.
@@ -134,7 +168,7 @@ async fn send(chip: &mut Chip<'_>, window: Option<Window>, resend: bool) -> Resu
 }
 
 /// Runs beside a start, and returns if the set is put to sleep or switched off.
-async fn called_off(power: &mut Power) {
+async fn cancelled(power: &mut Power) {
     let started = Instant::now();
     while dark().is_none() && power.supply() == Supply::On {
         if started.elapsed() >= SLOW_START {
