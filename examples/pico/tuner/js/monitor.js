@@ -1,6 +1,9 @@
 // The console of the `monitor` firmware, one line and its answer at a time.
 
 const ANSWER_MILLIS = 5000;
+/** The status lines which mean that changes do not reach the tube. */
+const FAULT =
+  /^(no answer from the chip|the bus is stuck|the chip cannot start|the set is switched off)/;
 
 /** The firmware refused a line. The message is its own. */
 class Refusal extends Error {}
@@ -9,7 +12,7 @@ class Refusal extends Error {}
  * @typedef {object} Status
  * @property {string[]} notes All that the firmware said of the chip and the sync.
  * @property {string} [fault] The note that says why changes do not reach the tube.
- * @property {boolean} answers
+ * @property {boolean} answers The chip is running, and ACKs its writes.
  * @property {boolean} asleep
  * @property {boolean} refused The picture is dark because the saved record was refused.
  * @property {boolean} waiting The set's factory calibration is unread, so there are no fields yet.
@@ -77,7 +80,7 @@ class Monitor {
     const find = (pattern) => all.findLast((note) => pattern.test(note));
     return {
       notes: all.filter((note) => !/unsaved changes$|^V-sync: none$|^set \w+ first/.test(note)),
-      fault: find(/^(no answer from the chip|the bus is stuck|the chip cannot start)/),
+      fault: find(FAULT),
       answers: !!find(/^(the chip answers|writing past)/),
       asleep: !!find(/^the picture is dark: asleep/),
       refused: !!find(/^the picture is dark: (?!asleep)/),

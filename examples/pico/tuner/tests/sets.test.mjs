@@ -73,6 +73,20 @@ test("an iMac with no power is waited for", async (t) => {
   assert.equal(await bench.text("#fault"), "");
 });
 
+test("a set that is switched off is said to be, unless it was put to sleep", async (t) => {
+  const bench = await Bench.connected(t, "m61311");
+  bench.pico.power.sense.drive(false);
+  await bench.until(bench.page.getByText(/not reaching the tube: the set is switched off/));
+  await bench.press("Sleep");
+  await bench.until(bench.button("Wake"));
+  assert.equal(await bench.text("#fault"), "");
+
+  await bench.press("Wake");
+  bench.pico.power.sense.drive(true);
+  await bench.until(bench.page.locator("#status.good"));
+  assert.equal(await bench.text("#fault"), "");
+});
+
 test("a TDA8376's crystals must be chosen, even if they are the default", async (t) => {
   const bench = await Bench.connected(t, "tda8376");
   await bench.type("hue", 5);
