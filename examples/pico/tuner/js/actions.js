@@ -2,7 +2,10 @@
 
 /** @type {Record<string, (session: Session) => Promise<unknown>>} */
 const ACTIONS = {
-  save: async (session) => notify(sentence(await session.run("save"))),
+  async save(session) {
+    const answer = await session.run("save").catch((error) => offerOverwrite(session, error));
+    if (answer) notify(sentence(answer));
+  },
 
   async load(session) {
     if (await mayDiscard(session, "Load")) notify(sentence(await session.run("load")));
@@ -33,6 +36,20 @@ async function mayDiscard(session, verb) {
   const names = differences(session.now, session.saved).join(", ");
   const detail = names ? `Not saved: ${names}.` : "They were made before this page connected.";
   return showDialog("Lose the unsaved changes?", [detail], verb);
+}
+
+/**
+ * The firmware refuses to save over another chip's record or a newer firmware's, until told to.
+ * @param {Session} session
+ * @param {Error} error Why `save` failed. Any other cause is thrown again.
+ */
+async function offerOverwrite(session, error) {
+  const cause = error.message.match(/^not saved: (.*); type overwrite/)?.[1];
+  if (!cause) throw error;
+  const details = [sentence([cause]), "It will be lost for good."];
+  if (await showDialog("Replace the saved record?", details, "Replace")) {
+    return session.run("overwrite");
+  }
 }
 
 /**

@@ -64,7 +64,10 @@ class Session {
     });
   }
 
-  /** @param {"save" | "load" | "defaults" | "sleep" | "wake"} command @returns The answer. */
+  /**
+   * @param {"save" | "overwrite" | "load" | "defaults" | "sleep" | "wake"} command
+   * @returns The answer.
+   */
   run(command) {
     return this.#inTurn(async () => {
       this.refusals.clear();

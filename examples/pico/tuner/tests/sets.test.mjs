@@ -144,3 +144,21 @@ test("after a refused record the tube stays dark until all of a profile is there
   assert.deepEqual(everIn(0x19), [0x40]);
   assert.equal(await bench.text("#fault"), "");
 });
+
+test("another chip's record is replaced only once the user agrees", async (t) => {
+  const other = await Bench.open(t, "m61311");
+  other.pico.uart.type("save\r", 300);
+  const bench = await Bench.connected(t, "an5394", { flash: other.pico.mcu.flash });
+  await bench.type("contrast", 77);
+  const records = () => bench.pico.mcu.flash.slice(0x1f0000, 0x200000);
+  const before = records();
+
+  await bench.press("Save");
+  assert.match((await bench.answer("Cancel"))[1], /^The saved record is for another chip/);
+  assert.deepEqual(records(), before);
+
+  await bench.press("Save");
+  await bench.answer("Replace");
+  await bench.until(bench.page.getByText("Saved.", { exact: true }));
+  assert.match(bench.pico.uart.type("contrast = 1\rload\rcontrast\r", 300), /contrast = 77/);
+});
