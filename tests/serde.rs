@@ -110,7 +110,8 @@ fn each_fault_is_named() {
 
 #[test]
 fn settings_pass_over_a_profiles_limits_unread() {
-    toml::from_str::<s1d2506::Settings>(&format!("{PROFILE}limit.brightness = [9, 8]")).unwrap();
+    let read = |text: &str| toml::from_str::<s1d2506::Settings>(text).unwrap();
+    assert_eq!(read(&format!("{PROFILE}limit.brightness = [9, 8]")), read(PROFILE));
 }
 
 #[test]
