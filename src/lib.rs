@@ -28,7 +28,8 @@
 //!
 //! # Which type to take
 //!
-//! - For one known chip, take its alias, such as [`M61311`] or [`ImacG3`]. It is the right one of these two.
+//! - For one known chip, take its alias, such as [`M61311`] or [`ImacG3`]. It names whichever of
+//!   the next two types the chip needs.
 //! - A [`Driver`] is the smallest. It suits a chip that needs only a write of every register.
 //! - A [`Sequencer`] also starts and stops a chip by the chip's own rule. Take it for code that serves any chip.
 //!

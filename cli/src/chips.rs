@@ -33,7 +33,7 @@ macro_rules! with_chip {
 
 pub(crate) use with_chip;
 
-/// A register map from the list.
+/// One of the library's chips, by its `NAME`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Chip(&'static str);
 

@@ -1,8 +1,8 @@
 //! Sits between a set's own controller and its chip, and changes a few bits on the way.
 //!
-//! A [`Bridge`] takes the controller's writes and gives the chip's, changed by [`Rules`]. It does
-//! no I/O of its own, so it suits any board that can be an I²C target on one bus and the
-//! controller of another. The chip needs no map.
+//! A [`Bridge`] takes the controller's writes, changes them by [`Rules`], and queues them for the
+//! chip. It does no I/O of its own, so it suits any board that can be an I²C target on one bus and
+//! the controller of another. The chip needs no map.
 //!
 //! ```
 //! use crt_preamp::bridge::{Bridge, Rules};

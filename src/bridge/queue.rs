@@ -6,13 +6,13 @@ use heapless::Deque;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Step {
-    /// Send this, after a start and the address if it is the first of its write.
+    /// Send this byte. If it is the first of its write, send a START and the address before it.
     Byte(u8),
     /// End the write. With no byte before it, the controller sent an address alone.
     Stop,
 }
 
-/// A FIFO of writes. A write that is still open always has a place kept for its stop.
+/// A FIFO of writes. One slot is always reserved for the `Stop` of an unfinished write.
 #[derive(Clone, Debug)]
 pub(super) struct Queue<const N: usize> {
     steps: Deque<Step, N>,
@@ -45,7 +45,7 @@ impl<const N: usize> Queue<N> {
         self.steps.len() + bytes < N
     }
 
-    /// Begins a write or adds to it: all of `bytes`, or nothing.
+    /// Begins a write or adds to it. Returns false, and queues nothing, if `bytes` do not all fit.
     pub(super) fn push(&mut self, bytes: &[u8]) -> bool {
         let fits = self.has_room(bytes.len());
         if fits {
@@ -70,7 +70,8 @@ impl<const N: usize> Queue<N> {
         Some(step)
     }
 
-    /// Discards the writes, but still ends one that is on its way out. Returns how many there were.
+    /// Discards the queued writes and returns their count. A partly popped write still gets its
+    /// `Stop`.
     pub(super) fn discard(&mut self) -> usize {
         let writes = self.stops + usize::from(self.open);
         self.steps.clear();

@@ -10,14 +10,14 @@ use super::shadow::Shadow;
 use super::status::{MAX_POLL, ReadGuard, Status};
 use crate::map::burst::Cursor;
 
-/// Takes the controller's transfers, and gives the chip's.
+/// Relays transfers between the set's controller and its chip, and applies [`Rules`] to the writes.
 ///
 /// Give it only what is addressed to [`Rules::address`], without the address byte. No method
 /// but [`forward`](Self::forward) waits, so an interrupt may share it under a short lock.
 ///
 /// # Sizes
 ///
-/// The queue has `N` places, one for each byte and each stop. A write that finds it full is cut
+/// The queue has `N` slots, one for each byte and each stop. A write that finds it full is cut
 /// short there, and counted. `RULES` and `REGISTERS` are the [sizes of its rules](Rules#sizes).
 ///
 /// **The default sizes take over 3 KB of RAM,** which overflows an ATmega328P's stack with no
@@ -97,7 +97,8 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         self.rules.clone_from(rules);
     }
 
-    /// Abandons the write under way. If the address has `moved`, it discards the queued ones too.
+    /// Abandons the write under way. If the chip's address has changed (`moved`), it discards the
+    /// queued writes too.
     fn abandon(&mut self, moved: bool) {
         if let Incoming::Addressed(_) | Incoming::Flowing(_) = self.incoming
             && !(moved && self.queue.is_open())
@@ -163,8 +164,8 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         self.incoming = Incoming::Idle;
     }
 
-    /// Counts bytes that your own receiver lost. All up to the next [`stop`](Self::stop) is then
-    /// discarded, as it would land in the wrong registers.
+    /// Call this when your own receiver has lost bytes. The loss is counted, and bytes up to the
+    /// next [`stop`](Self::stop) are discarded, as they would land in the wrong registers.
     pub fn overflowed(&mut self) {
         if !matches!(self.incoming, Incoming::Lost(_)) {
             count(&mut self.losses.overflowed);
@@ -199,7 +200,8 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         Incoming::Flowing(cursor)
     }
 
-    /// Queues one write that a copy or a changed rule calls for. With no room, it stays due.
+    /// Queues one write that a copy or a changed rule calls for. Returns false if none is due or it
+    /// cannot be queued yet.
     fn follow_up(&mut self) -> bool {
         if !matches!(self.incoming, Incoming::Idle) || !self.queue.has_room(2) {
             return false;
@@ -212,9 +214,10 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
     }
 }
 
-/// The chip's side: call `forward` in a loop, or drive the bus yourself with the rest.
+/// The chip's side: call `forward` in a loop, or drive the bus yourself with the other methods.
 impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES, REGISTERS> {
-    /// Sends every complete write in the queue, then polls the status unless a change is held.
+    /// Sends every complete write in the queue, then polls the chip's status, unless the controller
+    /// has yet to read its last change.
     ///
     /// It puts `N` bytes on the stack, and passes whole only the writes that fit the queue.
     ///
@@ -253,9 +256,10 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         self.queue.has_write()
     }
 
-    /// Counts a write that the chip did not take. Pop and discard what is left of it.
+    /// Call this when a write to the chip has failed, to count it. Then pop and discard the rest of
+    /// that write.
     ///
-    /// Unless the chip refused only a data byte, it counts as not answering until the next poll.
+    /// After any error but a data NACK, the chip counts as absent until a poll succeeds.
     pub fn refused(&mut self, cause: ErrorKind) {
         count(&mut self.losses.refused);
         if cause != ErrorKind::NoAcknowledge(NoAcknowledgeSource::Data) {
@@ -287,11 +291,12 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         self.status.get()
     }
 
-    /// Takes the bytes that the controller has read, which lets polling go on. After a read that
-    /// you refused, call it with no bytes.
+    /// Call this with the status bytes that the controller has read, so that polling can go on.
+    /// After a read that you NACKed, call it with no bytes.
     ///
-    /// They may be of an earlier [`status`](Self::status), or only the first of it. Past its end,
-    /// leave SDA released and include the FFh that the controller saw: it is counted.
+    /// The bytes may come from an earlier [`status`](Self::status), or be only the start of one. If
+    /// the controller reads past the end, leave SDA released and include each FFh that it saw: the
+    /// read is counted in [`Losses::overread`].
     pub fn served(&mut self, bytes: &[u8]) {
         if self.rules.chip().is_none() && self.read_guard.read() {
             count(&mut self.losses.sub_addressed);
@@ -308,7 +313,8 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
         self.status.poll_len()
     }
 
-    /// Takes what the chip gave to that read, or `None` if it did not answer.
+    /// Records the result of reading [`poll_len`](Self::poll_len) bytes from the chip: the bytes,
+    /// or `None` if the read failed.
     pub fn polled(&mut self, bytes: Option<&[u8]>) {
         match bytes {
             Some(bytes) if self.status.polled(bytes) => count(&mut self.losses.overflowed),
@@ -325,12 +331,13 @@ impl<const N: usize, const RULES: usize, const REGISTERS: usize> Bridge<N, RULES
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Losses {
-    /// Writes that were cut short or lost for want of room, and changes of status likewise.
+    /// Writes that were cut short or dropped because a buffer was full, and changes of status that
+    /// were overwritten before the controller read them.
     pub overflowed: u32,
-    /// Writes that the chip did not take.
+    /// Writes to the chip that ended in a NACK or another bus error.
     pub refused: u32,
-    /// Writes whose rest had nowhere to go: no sub-address leads on from a dropped register, or
-    /// the rules moved to another chip.
+    /// Writes that could not be finished: no sub-address can resume the burst after a dropped
+    /// register, or the rules were changed to another chip's.
     pub stranded: u32,
     /// Reads that ran past the end of the status.
     pub overread: u32,

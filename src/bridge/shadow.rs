@@ -7,7 +7,7 @@ use super::rules::Rules;
 use super::rules::list::Action;
 use crate::map::field::Bits;
 
-/// Registers from `REGISTERS` on are not kept, as no rule can touch them.
+/// The bridge's copy of the chip's first `REGISTERS` registers. No rule can touch the others.
 #[derive(Clone, Debug)]
 pub(super) struct Shadow<const N: usize, const REGISTERS: usize> {
     registers: [Register; REGISTERS],
@@ -15,7 +15,8 @@ pub(super) struct Shadow<const N: usize, const REGISTERS: usize> {
     due: u16,
 }
 
-/// Flags in place of two `Option`s and a `bool` take 3 bytes of RAM, not 5.
+/// What is known of one register. With flags in place of two `Option`s and a `bool`, it takes 3
+/// bytes of RAM, not 5.
 #[derive(Clone, Copy, Debug)]
 struct Register {
     /// The controller's last byte, if `ASKED`.
@@ -33,7 +34,8 @@ impl<const N: usize, const REGISTERS: usize> Shadow<N, REGISTERS> {
     pub(super) const EMPTY: Self =
         Self { registers: [Register { asked: 0, sent: 0, flags: 0 }; REGISTERS], due: 0 };
 
-    /// Records the controller's byte. Returns the chip's, unless the register is dropped.
+    /// Records the controller's byte. Returns the byte to send the chip, or `None` if the register
+    /// is dropped.
     pub(super) fn ask(
         &mut self,
         rules: &Rules<N, REGISTERS>,

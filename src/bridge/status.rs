@@ -1,7 +1,7 @@
 //! The chip's status, fetched ahead of the controller's read.
 //!
-//! Each byte is held on its own, so that a change in a byte that the controller seldom reads does
-//! not freeze the bytes before it.
+//! A byte that changes is held until the controller has read it. Each byte is held separately, so
+//! that a change in a byte that the controller seldom reads does not freeze the bytes before it.
 
 /// The most status bytes that are fetched.
 pub(super) const MAX_POLL: usize = 4;
@@ -61,7 +61,8 @@ impl Status {
                     *held = true;
                 }
             } else if new != *byte || !self.answering {
-                // After a silence, hold even an unchanged byte: it may be a second power-on flag.
+                // The chip may have been reset while it did not answer, so hold even an unchanged
+                // byte: its power-on flag may have been set anew.
                 (*byte, *held, self.unread) = (new, true, true);
             }
         }
@@ -130,7 +131,7 @@ impl ReadGuard {
         })
     }
 
-    /// Records a read, ACKed or not. Returns whether it was one to refuse.
+    /// Records a read, ACKed or not. Returns what `refuses` said for it.
     #[inline]
     pub fn read(&mut self) -> bool {
         let refuses = self.refuses();

@@ -20,7 +20,7 @@
 //!
 //! # Doubts about the datasheet
 //!
-//! - Its note on pin 5 has an unused sync separator switched "on". We go by the bus table, in
+//! - Its note on pin 5 says to switch an unused sync separator "on". We go by the bus table, in
 //!   which 0 is on.
 //! - It is silent on several data bytes without the burst flag, and on bursts past 0Ah. The driver
 //!   sends neither, and the simulator reports both.

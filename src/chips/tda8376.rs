@@ -23,16 +23,15 @@
 //!
 //! [`power_up`](crate::Sequencer::power_up) reads the status for up to 200 ms until it shows no
 //! reset, and sends every register with the chip in standby. It leaves standby only once the
-//! crystal bits have read back right, and a later change of them starts it afresh.
-//! The TDA8376A is refused. It, the TDA8366 and the TDA884x have
-//! other maps.
+//! crystal bits have read back right, and a later change of them starts it afresh. The TDA8376A,
+//! TDA8366 and TDA884x have other register maps, and `power_up` refuses the TDA8376A.
 //!
 //! [`blank`](crate::Sequencer::blank) sets only [`blanking`](Settings::blanking). Standby, which
 //! `power_down` adds, stops the line output and may flash the tube (see the last doubt).
 //!
 //! # Doubts about the datasheet
 //!
-//! - It is an objective specification, and gives no clock limit. We take 100 kHz.
+//! - It is an early draft (an "objective specification"), with no clock limit. We take 100 kHz.
 //! - It is silent on bursts past 13h. The driver sends none, and the simulator reports them.
 //! - It gives no contents at power-on, and no defaults. Ours are standby, a blanked picture, both
 //!   protections on, and each adjustment at the middle.
@@ -61,7 +60,8 @@ register_map! {
         0x00 [3:2] phase_time_constant: TimeConstant = 0b00,
         /// XA, XB: the crystals on the board. The wrong ones give a wrong line frequency.
         0x00 [1:0] crystals: Crystals = 0b00,
-        /// FORF, FORS: the field frequency. A forced one sets in only while the line is out of lock.
+        /// FORF, FORS: the field frequency. A forced frequency takes effect only while the line
+        /// oscillator is not locked.
         0x01 [7:6] field_frequency: FieldFrequency = 0b00,
         /// DL: whether the two fields are drawn on the same lines.
         0x01 [5]   deinterlace: bool = false,
@@ -258,11 +258,11 @@ register_map! {
     pub enum VerticalMode {
         /// As adjusted.
         Normal = 0b00,
-        /// Less high.
+        /// A shorter picture.
         Compress = 0b01,
-        /// Higher.
+        /// A taller picture.
         Expand = 0b10,
-        /// Higher, and moved up.
+        /// A taller picture, moved up.
         ExpandAndLift = 0b11,
     }
 

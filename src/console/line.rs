@@ -5,8 +5,8 @@ use crate::text::refusal::{Cause, MAX_LINE, Refusal as Error};
 
 /// Gathers bytes from one port into lines of up to 160 bytes.
 ///
-/// A line ends with CR, LF or both. Backspace and Delete take back a character. For a serial port,
-/// [`Terminal`](super::Terminal) adds a defence against lost bytes and a host's echo.
+/// A line ends with CR, LF or both. Backspace and Delete erase the last character. For a serial
+/// port, [`Terminal`](super::Terminal) adds a defence against lost bytes and a host's echo.
 #[derive(Clone, Debug, Default)]
 pub struct LineBuffer {
     bytes: heapless::Vec<u8, MAX_LINE>,

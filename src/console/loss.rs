@@ -11,9 +11,9 @@ pub(super) struct Losses {
     chip: Option<usize>,
     /// The current line lost a byte.
     in_line: bool,
-    /// Some line of the current paste did.
+    /// Some line of the current paste lost a byte.
     in_paste: bool,
-    /// The paste's `chip` line did, so it is not known which chip the paste is for.
+    /// The paste's `chip` line lost a byte, so it is not known which chip the paste is for.
     in_chip_line: bool,
 }
 
@@ -44,7 +44,7 @@ impl Losses {
         }
         match Command::parse(line.filter(|_| self.in_paste)?).ok()? {
             Command::Save => return Some(Cause::LostEarlier("saved")),
-            // Firmware that guards its saved record adds this command, as a `save` with no guard.
+            // `overwrite` is the firmware's forced `save`, so it is refused in the same way.
             Command::Get(word) if word.eq_ignore_ascii_case("overwrite") => {
                 return Some(Cause::LostEarlier("saved"));
             }

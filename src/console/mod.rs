@@ -144,7 +144,7 @@ impl<S: RegisterMap> Console<S> {
     ///
     /// # Errors
     ///
-    /// A saved value is past a limit of either kind. Nothing changes.
+    /// A saved value is past a limit in force, or past a saved limit. Nothing changes.
     pub fn load(
         &mut self,
         settings: &mut S,

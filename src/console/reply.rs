@@ -38,7 +38,8 @@ pub enum Reply<S> {
     Help,
     /// Store the settings and [`Console::limits`](super::Console::limits).
     Save,
-    /// Read them back, and pass them to [`Console::load`](super::Console::load).
+    /// Read the settings and limits from storage, and pass them to
+    /// [`Console::load`](super::Console::load).
     Load,
 }
 

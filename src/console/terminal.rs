@@ -19,7 +19,7 @@ const MAX_SHOWN: usize = 250;
 /// A [`LineBuffer`] for a real serial port, which loses bytes and may send our output back.
 ///
 /// - A line that lost a byte is refused, and so is a `save` or an `overwrite` later in the same
-///   paste. If it was the `chip` line, so are the paste's assignments.
+///   paste. If the damaged line was the `chip` line, the paste's assignments are refused too.
 /// - What the host echoes is dropped, as Linux does by default. A line that ends in CR alone is
 ///   never taken for an echo.
 ///
@@ -95,7 +95,7 @@ impl<const N: usize> Terminal<N> {
         (self.no_input, self.no_traffic) = (0, 0);
         let is_full = self.input.is_full();
         match (self.input.last_mut(), byte) {
-            // A raw Linux port spells out the control characters that it echoes.
+            // A raw Linux port echoes CR as `^M` and LF as `^J`. Turn them back.
             (Some(last @ b'^'), b'M' | b'J') => *last = byte - b'@',
             (Some(last), _) if is_full => *last = LOST,
             _ => _ = self.input.push(byte),
@@ -114,7 +114,8 @@ impl<const N: usize> Terminal<N> {
         }
     }
 
-    /// Notes all that goes to the port. Pass a line's echo and its answer in one piece.
+    /// Call it with all text that you send to the port, so that an echo of it can be recognised.
+    /// Pass a line's echo and its answer in one piece.
     pub fn sent(&mut self, text: &str) {
         if !text.is_empty() {
             self.no_traffic = 0;

@@ -19,16 +19,17 @@ static IS_USED: AtomicBool = AtomicBool::new(false);
 enum Phase {
     /// There is no blank.
     Lit,
-    /// The fields that darken go out one by one. The cursor is the index of the next.
+    /// The blank's fields are sent dark, one at a time. The cursor is the index of the next.
     Darkening,
-    /// The same, but `unblank` has already been called, so `Settling` comes next.
+    /// Like `Darkening`, but `unblank` has already been called, so `Settling` comes next.
     DarkeningBriefly,
-    /// Changes go out behind the blank.
+    /// The picture is dark. Changes are sent, with the blank's fields kept dark.
     Dark,
     /// One pass over the registers sends what is pending. A register that changes again after the
     /// pass has reached it waits until the picture is lit, so a busy field cannot keep it dark.
     Settling,
-    /// The fields that darken get the user's values back, last first. The cursor is the next.
+    /// The blank's fields get the user's values back, in reverse order. The cursor is the index of
+    /// the next.
     Lighting,
 }
 
@@ -58,7 +59,7 @@ impl Schedule {
         self.0 & ((1 << CURSOR_BITS) - 1)
     }
 
-    /// For `const fn`s, which cannot read [`IS_USED`].
+    /// Like `phase`, for `const fn`s, which cannot read [`IS_USED`].
     const fn stored_phase(self) -> Phase {
         match self.0 >> CURSOR_BITS {
             0 => Phase::Lit,
@@ -107,7 +108,7 @@ impl Schedule {
         }
     }
 
-    /// The chip has been sent the [`dark_image`](Self::dark_image).
+    /// Records that the chip has been sent the [`dark_image`](Self::dark_image).
     pub(super) fn darkened(&mut self) {
         match self.phase() {
             Phase::Lit => {}
@@ -141,13 +142,14 @@ impl Schedule {
         matches!(self.phase(), Phase::Settling | Phase::Lighting)
     }
 
-    /// `settings` with the blank on top, unless there is no blank.
+    /// `settings` with the blank's fields dark, or `None` if the picture is not blanked.
     #[inline(always)]
     pub(super) fn dark_image<S: RegisterMap>(self, settings: &S) -> Option<S> {
         self.is_blanked().then(|| settings.with_dark(S::__BLANK))
     }
 
-    /// `settings` as they may be sent now: without lighting a field before its turn.
+    /// `settings` as they may be sent now: each of the blank's fields stays dark until its turn to
+    /// be restored.
     pub(super) fn allowed<S: RegisterMap>(self, settings: S) -> S {
         match self.phase() {
             Phase::Lighting => with_first_dark(settings, self.cursor() + 1),
@@ -164,7 +166,8 @@ impl Schedule {
         }
     }
 
-    /// What goes next, for a chip that should hold `settings` and has yet to be sent `pending`.
+    /// The registers to send next, for a chip that should hold `settings` and has yet to be sent
+    /// `pending`.
     #[inline(always)]
     pub(super) fn batch<S: RegisterMap>(self, settings: &S, pending: Registers) -> Batch<S> {
         let image = self.dark_image(settings);
@@ -181,8 +184,9 @@ impl Schedule {
         }
     }
 
-    /// Whether the next batch must wait for a VP edge, after `sent` in this frame: it would light
-    /// the picture at once, while the chip's latch still holds the old values of those registers.
+    /// Whether `batch` must wait for a VP edge. It must if it would light the picture at once,
+    /// while some of the registers `sent` in this frame are latched and so still show their old
+    /// values.
     pub(super) fn awaits_latch<S: RegisterMap>(self, batch: &Batch<S>, sent: Registers) -> bool {
         let latched = S::LATCH.map_or(0, |latch| latch.registers);
         self.phase() == Phase::Lighting && sent & latched != 0 && batch.registers & !latched != 0

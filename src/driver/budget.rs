@@ -1,4 +1,5 @@
-//! The time in a window and the price of a write, in a unit that planning only has to subtract.
+//! The time left in a window and the time that a write takes, in one unit, so that planning needs
+//! no division.
 
 use super::plan::{BYTE_PERIODS, HEADER_PERIODS, Plan, has_bursts};
 use crate::map::RegisterMap;
@@ -8,24 +9,26 @@ pub(super) const MICROS_PER_SECOND: u32 = 1_000_000;
 
 /// Bus time in millionths of a clock period, in which both a period and a µs are whole numbers.
 ///
-/// A window of over 2,147 periods, which is more than twice any chip's registers, would not fit.
-/// Its ticks are longer, by the least power of two that makes it fit.
+/// A window of over 2,147 periods (more than twice the time to send any chip's registers) would
+/// overflow an `i32`. For such a window, all times are scaled down by the least power of two that
+/// fits.
 type Ticks = i32;
 
-/// What sending one register takes.
+/// The bus time to send one register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 struct Prices {
-    /// As the first of a write, overhead included.
+    /// For the first register of a write, with the write's overhead.
     first: Ticks,
-    /// Later in a burst.
+    /// For each later register of a burst.
     follower: Ticks,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(super) struct Budget {
-    /// Never negative, and below `Ticks::MAX`, which is the price of all that costs more.
+    /// The time left. It is never negative and is below `Ticks::MAX`, so a price that saturated at
+    /// `Ticks::MAX` never fits.
     left: Ticks,
     prices: Prices,
     /// A refresh rounds each register's time up to whole µs.
@@ -83,11 +86,11 @@ impl Budget {
         Self { left: self.left_after::<S>(plan).max(0), ..self }
     }
 
-    /// Negative if the plan does not fit.
+    /// The time left after `plan`, which is negative if the plan does not fit.
     fn left_after<S: RegisterMap>(&self, plan: Plan) -> Ticks {
         let (mut firsts, followers) = plan.firsts_and_followers::<S>();
         let mut left = self.left - self.prices.follower * followers.count_ones() as Ticks;
-        // One at a time, as their sum could overflow.
+        // Subtract the writes one at a time, as their sum could overflow.
         while firsts != 0 && left >= 0 {
             left -= self.prices.first;
             firsts &= firsts - 1;
@@ -95,8 +98,8 @@ impl Budget {
         left
     }
 
-    /// Takes the plan's registers in rotation from `turn`, until one does not fit.
-    /// Returns those left out and the first of them, or none and `turn`.
+    /// Takes the plan's registers in rotation from `turn`, until one does not fit. Returns the
+    /// registers left out and the first of them, or the empty set and `turn` if all fit.
     pub(super) fn spend_in_rotation<S: RegisterMap>(
         &self,
         plan: Plan,

@@ -1,4 +1,4 @@
-//! What a set was given when it was made.
+//! A set's factory calibration: its settings and limits.
 
 use super::limits::Limits;
 use crate::map::RegisterMap;
@@ -6,7 +6,8 @@ use crate::map::image::Image;
 
 /// A set's factory calibration, from [`read_factory`](crate::Sequencer::read_factory).
 ///
-/// For a chip whose set keeps none that we can read, it is the chip's default, with no limits.
+/// If the set has no calibration that this crate can read, this holds the chip's defaults and no
+/// limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Factory<S> {

@@ -49,7 +49,8 @@ impl<S: RegisterMap> Limits<S> {
     ///
     /// There is no such numeric field, or the range is empty or does not fit it. Nothing changes.
     pub fn set(&mut self, name: &str, range: RangeInclusive<u16>) -> Result<(), Refusal> {
-        // Looked up here first, as the console's refusal of an unknown name gives console advice.
+        // `S::field` goes first, because the error of `numeric_field` for an unknown name mentions
+        // console commands.
         let field = refusal::numeric_field::<S>(S::field(name)?.name())?;
         if range.is_empty() {
             return Err(Cause::EmptyLimit(field).into());
@@ -117,7 +118,7 @@ impl<S: RegisterMap> Limits<S> {
         T::from_number(min + rescale(knob, u16::MAX, max.saturating_sub(min)))
     }
 
-    /// For [`limits!`](crate::limits), whose two images are sound.
+    /// For [`limits!`](crate::limits), which always passes two valid images.
     #[doc(hidden)]
     pub const fn __new(min: Result<S, ImageError>, max: Result<S, ImageError>) -> Self {
         match (min, max) {
@@ -126,7 +127,8 @@ impl<S: RegisterMap> Limits<S> {
         }
     }
 
-    /// Keeps what both allow. The caller knows of settings that pass both, so no range is empty.
+    /// Narrows each range to its overlap with `other`'s. The caller must have settings that pass
+    /// both sets of limits, so that no overlap is empty.
     #[cfg(feature = "console")]
     pub(crate) fn narrow_to(&mut self, other: &Self) {
         for (field, theirs) in other.iter() {
@@ -211,7 +213,7 @@ pub trait MaybeLimits<S>: Sealed<S> {}
 impl<S> MaybeLimits<S> for () {}
 impl<S: RegisterMap> MaybeLimits<S> for Limits<S> {}
 
-/// No path outside this crate names it.
+/// Seals [`MaybeLimits`]: other crates cannot name this trait, so they cannot implement it.
 pub trait Sealed<S> {
     #[doc(hidden)]
     fn __limits(&self) -> Option<&Limits<S>>;

@@ -166,7 +166,7 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
         self.schedule.unblank();
     }
 
-    /// The bus, to look at.
+    /// A shared reference to the bus.
     pub const fn bus(&self) -> &I2C {
         &self.i2c
     }
@@ -186,7 +186,7 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
         (result, changed)
     }
 
-    /// Makes `registers` pending, but for those in which a blank hides every change.
+    /// Makes `registers` pending, except those whose every bit a blank is holding dark.
     #[inline(always)]
     fn mark_changed(&mut self, registers: Registers) {
         self.pending |= registers & !self.schedule.hidden::<S>();
@@ -206,7 +206,8 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
         }
     }
 
-    /// [`invalidate`](Self::invalidate), in a form that costs no flash where there is no blank.
+    /// Like [`invalidate`](Self::invalidate), but its blanking code is optimised out of firmware
+    /// that never calls `blank`.
     #[inline(always)]
     fn forget_chip(&mut self) {
         self.pending = S::FLUSHED;
@@ -304,9 +305,10 @@ twins!(
         /// Sends just those pending registers that the chip will hold back until its next VP edge.
         /// They can go during the picture, which leaves the blanking interval to the rest.
         ///
-        /// It sends nothing if the chip has no [latch](crate::Latch), if the latch is off, or while the
-        /// register with its switch is itself pending. Nor does it while [`blank`](Self::blank) or
-        /// [`unblank`](Self::unblank) has writes left, whose order matters.
+        /// It sends nothing if the chip has no [latch](crate::Latch), if the latch is off, or while
+        /// the register with its switch is itself pending. It also sends nothing while
+        /// [`blank`](Self::blank) or [`unblank`](Self::unblank) has writes left, whose order
+        /// matters.
         ///
         /// # Errors
         ///
@@ -371,7 +373,8 @@ twins!(
             Ok(bytes)
         }
 
-        /// Marking `registers` here, and not in each caller, saves flash at every `update`.
+        /// Marks `registers` as pending, and flushes. Marking them here, and not in each caller,
+        /// saves flash at every `update`.
         fn flush_with(&mut self, registers: Registers) -> Result<(), I2C::Error> {
             self.mark_changed(registers);
             if self.schedule.is_blanked() {
@@ -434,7 +437,8 @@ twins!(
                 }
                 let (plan, turn) =
                     match window.plan::<S, _>(batch.registers, self.schedule.cursor()) {
-                        // Only what is left of the window is too short.
+                        // Earlier batches used up the window. That is no error: this one waits for
+                        // the next.
                         Err(_) if sent != 0 => return Ok(Plan::EMPTY),
                         outcome => outcome?,
                     };
@@ -446,7 +450,8 @@ twins!(
             }
         }
 
-        /// Sends registers from the settings, or behind the blank if there is one.
+        /// Sends the plan's registers from the settings. During a blank, the blank's fields are
+        /// sent dark.
         fn send(&mut self, plan: Plan) -> Result<(), I2C::Error> {
             twin!(self.send_from(self.schedule.dark_image(&self.settings), plan))
         }

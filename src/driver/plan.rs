@@ -8,10 +8,11 @@ use crate::map::registers::{MAX_REGISTERS, Registers, below};
 pub(crate) const BYTE_PERIODS: u32 = 9;
 /// Clock periods for a START, an address byte and a STOP.
 pub(crate) const ADDRESS_PERIODS: u32 = BYTE_PERIODS + 2;
-/// Clock periods that a write takes on top of its data: those and the sub-address.
+/// Clock periods that a write takes on top of its data: START, address, sub-address and STOP.
 pub(super) const HEADER_PERIODS: u32 = ADDRESS_PERIODS + BYTE_PERIODS;
 
-/// A gap of this many registers takes less time than a new write, even one with no overhead.
+/// Resending up to this many unchanged registers within a burst is quicker than starting a new
+/// write, even one with no software overhead.
 const ALWAYS_CARRIED: u8 = 2;
 
 /// The bytes of one write: a sub-address, then data.
@@ -62,7 +63,7 @@ impl Plan {
     #[inline]
     pub(crate) fn without<S: RegisterMap>(self, registers: Registers) -> Self {
         let (wanted, mut sent) = (self.wanted & !registers, self.sent & !registers);
-        // A gap that no longer joins two wanted registers shrinks from its loose end.
+        // Drop the unwanted registers that no longer lie between two wanted ones in a burst.
         let trimmed = |sent: Registers| wanted | sent & sent << 1 & sent >> 1;
         while has_bursts::<S>() && sent != trimmed(sent) {
             sent = trimmed(sent);
@@ -77,14 +78,14 @@ impl Plan {
         (self.sent & !followers, followers)
     }
 
-    /// Starts to make the plan's writes.
+    /// A [`Writer`] that builds the plan's writes.
     #[inline]
     pub(crate) fn writer(self) -> Writer {
         Writer { ahead: self.sent }
     }
 }
 
-/// Makes a plan's writes as the registers go by, which takes less flash than listing them first.
+/// Builds a plan's writes one register at a time, which takes less flash than listing them first.
 pub(crate) struct Writer {
     /// The registers still to send, shifted so that bit 0 is the one that `step` gets next.
     ahead: Registers,

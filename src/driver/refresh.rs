@@ -25,7 +25,8 @@ impl Refresh {
     }
 
     /// A refresh that gets at least one window in `n`, however busy the changes are. When it claims
-    /// a window, they wait for the next. So that they are never shut out, an `n` below 2 counts as 2.
+    /// a window, changes wait for the next one. An `n` below 2 counts as 2, so that changes always
+    /// get a turn.
     pub const fn one_window_in(n: u8) -> Self {
         Self { most_missed: if n < 2 { 1 } else { n - 1 }, ..Self::new() }
     }

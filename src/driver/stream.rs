@@ -28,8 +28,8 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
             settings
         };
 
-        // A setter cannot leave both an image and its complement as they were. That gives its
-        // register away, even if the field already holds every one of the values.
+        // Find the setter's register by running it on the settings and on their complement. It must
+        // change one of the two, even if the field already holds the value.
         let images = [self.settings, self.settings.map(|_, byte| !byte)];
         let touched_by = |value: T| {
             images.iter().fold(0, |set, &image| set | with(image, value).__differences(&image))

@@ -28,7 +28,7 @@ pub struct Window {
     /// `None` for a line rate of 0, which is reported when the window is used.
     micros: Option<u32>,
     overhead_micros: u32,
-    // The rest follows from those three.
+    // The fields below are computed from the three above.
     longest_gap: u8,
     budget: Budget,
 }
@@ -40,7 +40,8 @@ impl Window {
         Self::from_parts(scl_hz, Some(micros), 0)
     }
 
-    /// The `blank_lines` that follow the sync edge, at `line_hz` lines a second.
+    /// A window as long as the `blank_lines` that follow the sync edge, at `line_hz` lines a
+    /// second.
     #[inline]
     pub const fn from_video(scl_hz: u32, line_hz: u32, blank_lines: u32) -> Self {
         let micros =
@@ -82,7 +83,8 @@ impl Window {
         (Self::from_parts(self.scl_hz, left, self.overhead_micros), spent)
     }
 
-    /// The window with only the time left that `plan` leaves. Its errors still give its full length.
+    /// What is left of the window after `plan` has been sent. Its errors still report the full
+    /// length.
     #[inline]
     pub(crate) fn after<S: RegisterMap>(self, plan: Plan) -> Self {
         Self { budget: self.budget.after::<S>(plan), ..self }
@@ -131,7 +133,8 @@ impl Window {
         }
 
         if !are_interleaved {
-            // Each value is one stretch of the rotation, so only the one at its end can be split.
+            // Each value's registers are consecutive in the rotation, so only the value at which
+            // the window runs out can be split. Leave that one out whole.
             let (left_out, end) = self.budget.spend_in_rotation::<S>(everything, start);
             let split = value_with::<S>(only(end.into()), pending);
             return Some((everything.without::<S>(left_out | split), split.trailing_zeros() as u8));
@@ -196,7 +199,8 @@ impl Window {
         WindowError::TooShort { needed_micros, available_micros: self.micros() }
     }
 
-    /// Rounded up. No plan reaches a thousand periods, so the product fits.
+    /// The µs that `periods` clock periods take in `transfers` transfers, rounded up. No plan
+    /// reaches a thousand periods, so the product fits.
     #[inline]
     fn micros_for(&self, transfers: u32, periods: u32) -> u32 {
         let on_the_bus = (periods * MICROS_PER_SECOND).div_ceil(self.scl_hz.max(1));
@@ -204,7 +208,7 @@ impl Window {
     }
 }
 
-/// The values that the chip's `TOGETHER` groups make of the `pending` registers.
+/// Each set of `pending` registers that the chip's `TOGETHER` groups require to share a window.
 fn joint_values<S: RegisterMap>(pending: Registers) -> impl Iterator<Item = Registers> {
     let mut unseen = pending & const { grouped::<S>() };
     core::iter::from_fn(move || {

@@ -17,7 +17,7 @@ pub struct Burst {
 }
 
 impl Burst {
-    /// One register a write.
+    /// No bursts: each write sets one register.
     pub const NONE: Self =
         Self { increment: None, repeat: None, select: 0xff, ignores_excess: false };
 
@@ -89,7 +89,7 @@ impl Cursor {
         u8::try_from(self.position?).ok().filter(|register| register & !self.select == 0)
     }
 
-    /// Returns the position, and moves on.
+    /// Returns the sub-address that takes the next data byte, and advances past it.
     #[inline]
     fn next_position(&mut self) -> Option<u16> {
         let position = self.position?;
@@ -107,7 +107,8 @@ pub(crate) struct Pointer {
 }
 
 impl Pointer {
-    /// After `sub_address`, in a chip that has the registers `present`.
+    /// A pointer at the first data byte after `sub_address`, in a chip that has the registers
+    /// `present`.
     #[inline]
     pub(crate) fn new(
         burst: Burst,

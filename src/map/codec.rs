@@ -10,7 +10,7 @@ use arbitrary_int::UInt;
 
 use super::field::{Kind, Type};
 
-/// `u8`.
+/// The codec for `u8`.
 #[derive(Debug)]
 pub struct Byte;
 
@@ -30,7 +30,7 @@ impl Byte {
     }
 }
 
-/// `u1` to `u7`.
+/// The codec for `u1` to `u7`.
 #[derive(Debug)]
 pub struct Narrow<const BITS: usize>;
 
@@ -50,7 +50,7 @@ impl<const BITS: usize> Narrow<BITS> {
     }
 }
 
-/// `bool`, in either polarity.
+/// The codec for `bool`, in either polarity.
 #[derive(Debug)]
 pub struct Switch<const ACTIVE_LOW: bool>;
 
@@ -74,7 +74,7 @@ impl<const ACTIVE_LOW: bool> Switch<ACTIVE_LOW> {
 #[derive(Debug)]
 pub struct Unsupported<T>(PhantomData<T>);
 
-/// A type's own `__CODEC` comes before this one.
+/// Gives every type the `Unsupported` codec. A type's inherent `__CODEC` takes precedence.
 pub trait Fallback: Sized {
     const __CODEC: Unsupported<Self> = Unsupported(PhantomData);
 }

@@ -60,7 +60,7 @@ pub enum WriteError {
     Empty,
     /// The write names, or runs on into, a register that the chip lacks.
     NoSuchRegister {
-        /// That register.
+        /// The missing register.
         sub_address: u16,
     },
     /// There are several data bytes, and the chip has no bursts or was not asked for one.

@@ -13,7 +13,8 @@ pub struct Field {
     pub(super) sub_address: u16,
     pub(crate) bits: Bits,
     pub(crate) ty: Type,
-    /// As wide as it is so that a default that does not fit reaches the check that names it.
+    /// The default's bits. It is a `u32` so that the table's check can see and report one that is
+    /// too large.
     pub(crate) default: u32,
 }
 
@@ -43,7 +44,7 @@ impl Field {
         0..=self.ty.max as u16
     }
 
-    /// How to read those numbers.
+    /// Whether the field is a number, a switch, a choice or a set of flags.
     pub const fn kind(&self) -> Kind {
         self.ty.kind
     }
@@ -106,7 +107,7 @@ pub struct Place {
 }
 
 impl Place {
-    /// Fills an array until a `const fn` has worked out its contents.
+    /// A placeholder, to initialise the arrays that `const fn`s then fill in.
     pub(super) const FIRST_BIT: Self = Self { register: 0, mask: 1 };
 
     pub(crate) const fn register(self) -> usize {
@@ -228,7 +229,7 @@ pub struct Type {
 }
 
 impl Type {
-    /// No field is 0 bits wide.
+    /// Marks a type that a table cannot hold. No real field has a `max` of 0.
     pub(super) const UNSUPPORTED: Self = Self::plain(Kind::Number, 0, false);
 
     pub(super) const fn plain(kind: Kind, max: u8, active_low: bool) -> Self {

@@ -12,7 +12,7 @@ pub(crate) trait Image: RegisterMap {
     /// The registers that the chip has.
     const PRESENT: Registers = Self::__LAYOUT.present;
 
-    /// Those that a flush or a refresh may send.
+    /// The registers that a flush or a refresh may send.
     const FLUSHED: Registers = Self::PRESENT & !Self::SEQUENCE.reserved;
 
     const SEQUENCE: Sequence<Self> = match Self::__SEQUENCE {

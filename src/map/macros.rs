@@ -260,7 +260,8 @@ macro_rules! __accessors {
             }
         }
     };
-    // The table's check says what is wrong with this one.
+    // A named row with no type is a mistake. Emit a stub, so that the table's check gives the only
+    // error.
     ($(#[$doc:meta])* $sub:literal $bits:tt $untyped:ident) => {
         const fn $untyped(&self) {}
     };

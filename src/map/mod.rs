@@ -47,7 +47,7 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
     const NAME: &'static str;
     /// Other parts with the same map.
     const ALIASES: &'static [&'static str] = &[];
-    /// What the packages are marked with, where that is longer.
+    /// The part numbers printed on the packages, where they are longer than the name.
     const MARKINGS: &'static [&'static str] = &[];
     /// The 7-bit bus address. Datasheets print twice this, with the write bit.
     const ADDRESS: u8;
@@ -102,7 +102,7 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
     /// `__BLANK_BY`, with its names resolved, in the order in which `blank` sends them.
     #[doc(hidden)]
     const __BLANK: &'static [DarkField];
-    /// The images with every field's bits clear, and set.
+    /// Two images: one with every bit that can change clear, and one with every such bit set.
     #[doc(hidden)]
     const __BOUNDS: [Self; 2];
     #[doc(hidden)]

@@ -5,7 +5,7 @@ pub(crate) type Registers = u32;
 
 pub(crate) const MAX_REGISTERS: usize = Registers::BITS as usize;
 
-/// The set of just one register, or the empty set if `register` is beyond all.
+/// The set of just one register, or the empty set if `register` is 32 or more.
 pub(crate) const fn only(register: usize) -> Registers {
     (1 as Registers).unbounded_shl(register as u32)
 }

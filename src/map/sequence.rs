@@ -10,7 +10,7 @@ pub(crate) const EEPROM_LEN: usize = 64;
 #[derive(Debug)]
 pub struct Sequence<S> {
     pub(crate) up: &'static [Step],
-    /// In place of `up`, when the chip was running before it was put `down`.
+    /// The steps to run in place of `up` if the chip was running before it was powered down.
     pub(crate) wake: Option<&'static [Step]>,
     pub(crate) down: &'static [Step],
     /// The pause between the writes of `up` and `wake`.
@@ -22,7 +22,7 @@ pub struct Sequence<S> {
 }
 
 impl<S> Sequence<S> {
-    /// For a chip that needs nothing more.
+    /// The sequence of a chip that starts with a plain write of every register.
     pub(crate) const PLAIN: Self = Self {
         up: &[Step::Send(Registers::MAX)],
         wake: None,
@@ -36,23 +36,23 @@ impl<S> Sequence<S> {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Step {
-    /// A sub-address and a byte.
+    /// Write a fixed byte (the second value) to a sub-address (the first).
     Write(u8, u8),
-    /// These registers, from the settings.
+    /// Send the registers in this mask, from the settings.
     Send(Registers),
-    /// Those of these that have changed since they were sent.
+    /// Send only the changed registers in this mask.
     SendChanged(Registers),
-    /// Every register, with the chip's `DARK` fields dark.
+    /// Send every register, with the chip's `DARK` fields dark.
     SendAllDark,
-    /// The register of each `DARK` field in turn, with those fields dark.
+    /// Send the register of each `DARK` field in turn, with those fields dark.
     Darken,
-    /// The reverse, for those that the settings do not have dark.
+    /// Undo `Darken` in reverse order, skipping registers that are dark in the settings too.
     Light,
-    /// Milliseconds.
+    /// Wait this many milliseconds before the next write, in place of `gap_millis`.
     Wait(u32),
-    /// Reads the status until it shows no reset.
+    /// Poll the status until it shows no reset.
     AwaitReady,
-    /// Reads the status, which must be in order.
+    /// Read the status, and fail unless it passes the [`Handshake`].
     Verify,
 }
 
@@ -62,7 +62,7 @@ pub(crate) struct Eeprom<S> {
     pub(crate) address: u8,
     /// Fails with the offset of a byte that does not fit the layout.
     pub(crate) parse: fn(&[u8; EEPROM_LEN]) -> Result<Calibration<S>, u8>,
-    /// For the simulator.
+    /// Synthetic contents for the simulator's EEPROM.
     pub(crate) sample: &'static [u8],
 }
 
@@ -76,9 +76,10 @@ pub(crate) struct Calibration<S> {
 /// What a chip's status must show before it is written to.
 #[derive(Debug)]
 pub(crate) struct Handshake {
-    /// Set by a power-on reset, and cleared by a read.
+    /// The status bit that a power-on reset sets, and a read clears.
     pub(crate) reset: Place,
-    /// Set in a part with another map, and that part's name.
+    /// The status bit that identifies a similar part with another register map, and that part's
+    /// name.
     pub(crate) other_part: (Place, &'static str),
     /// A field of the status, and the field of the settings that it reads back.
     pub(crate) echo: (Place, Place),

@@ -5,7 +5,7 @@ use core::ops::RangeInclusive;
 use super::field::{Bits, Field, Kind, Place, Type};
 use super::registers::{MAX_REGISTERS, Registers, only};
 
-/// Reaches the check that says so.
+/// Marks an invalid default. No field can hold it, so the table's check reports it.
 const DOES_NOT_FIT: u32 = u32::MAX;
 
 const BLANK: Row = Row::new(0, Bits::new([0]), "_", None, ("0", Some(0)));
@@ -13,7 +13,7 @@ const BLANK: Row = Row::new(0, Bits::new([0]), "_", None, ("0", Some(0)));
 /// A row, before the table is checked.
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
-    /// Its name is `_` if it is no field.
+    /// The row's contents. The name is `_` for a row that is not a field.
     pub(super) field: Field,
     pub(super) is_fixed: bool,
 }
@@ -132,7 +132,7 @@ const fn ends_in(path: &[u8], name: &[u8]) -> bool {
     }
 }
 
-/// Bits that a chip's table lists, and that are no field.
+/// Bits that a chip's table lists in a row named `_`, so that they belong to no field.
 #[derive(Clone, Copy, Debug)]
 pub struct Unnamed(Row);
 
@@ -152,7 +152,7 @@ impl Unnamed {
         self.0.field.default as u16
     }
 
-    /// Whether they hold that always.
+    /// Whether the bits always hold their default.
     pub const fn is_fixed(&self) -> bool {
         self.0.is_fixed
     }
@@ -164,7 +164,7 @@ pub struct Layout {
     pub(crate) present: Registers,
     /// The bits that can change.
     pub(crate) free: [u8; MAX_REGISTERS],
-    /// Those of them that are in no field.
+    /// The bits that can change but belong to no field.
     pub(crate) unnamed: [u8; MAX_REGISTERS],
     /// The bits that are always 1.
     pub(crate) ones: [u8; MAX_REGISTERS],
@@ -175,7 +175,8 @@ impl Layout {
         let none = [0; MAX_REGISTERS];
         let mut layout = Self { present: 0, free: none, unnamed: none, ones: none };
         while let [row @ Row { field, is_fixed }, rest @ ..] = rows {
-            // A register beyond all is left for the table's check to name.
+            // Wrap an out-of-range register, so that the table's check reports it and this does not
+            // panic.
             let register = field.register() % MAX_REGISTERS;
             layout.present |= only(field.register());
             if *is_fixed {

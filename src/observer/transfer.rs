@@ -52,9 +52,10 @@ impl<'a> Transfer<'a> {
         of_address.filter(|_| is_for_chip).into_iter().chain(of_data.flatten())
     }
 
-    /// Whether this write sent data against the datasheet of `S`. Its effect on the real chip is then
-    /// unknown, and the chip on the bus may be another one. Reads and bare sub-addresses do not
-    /// count, nor does one byte to a gap in the map, which a loop over the sub-addresses sends.
+    /// Whether this write sent data against the datasheet of `S`. Its effect on the real chip is
+    /// then unknown, and the chip on the bus may be another one. Reads and bare sub-addresses do
+    /// not count, nor does one byte to a gap in the map, since a controller that loops over all
+    /// sub-addresses sends that.
     pub fn is_bad_write<S: RegisterMap>(&self) -> bool {
         let is_to_gap = |violation| match violation {
             Violation::Undefined(WriteError::NoSuchRegister { sub_address }) => {
@@ -87,7 +88,7 @@ impl<'a> Transfer<'a> {
             let later = u8::MAX >> bit;
             [sent >> 1, sent << 1].iter().any(|shifted| seen == sent & !later | shifted & later)
         };
-        // A write takes 27 clocks, and pulls SDA low after the address. Spare clocks read as 0xFF.
+        // A real write has some 0 bit after the address. Stray clocks with SDA high read as 0xFF.
         self.data.iter().any(|&byte| byte != 0xff) && (0..8).any(is_shifted_from)
     }
 }

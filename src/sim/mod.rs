@@ -121,8 +121,8 @@ impl<S: RegisterMap, Log> Chip<S, Log> {
         self.with(|state| state.in_effect = state.registers);
     }
 
-    /// Refuses one byte, after letting `skip` pass. Address bytes count, so 0 refuses the next
-    /// write outright, and 2 its first data byte.
+    /// NACKs one byte, after ACKing `skip` bytes. Address bytes count, so 0 NACKs the next write's
+    /// address, and 2 its first data byte.
     pub fn refuse_byte(&self, skip: usize) {
         self.with(|state| state.refuse_in = Some(skip));
     }

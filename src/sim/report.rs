@@ -59,8 +59,8 @@ pub enum Violation {
     },
     /// A write-only chip was asked to be read.
     Read,
-    /// After a reset, the chip was written to before a read of its status had shown the reset over.
-    /// A write that darkens the picture is always in order.
+    /// After a reset, the chip was written to before a status read had shown the reset flag clear.
+    /// A write that darkens the picture is always allowed.
     SkippedStart,
     /// The EEPROM that holds the factory calibration was sent data.
     EepromWrite,

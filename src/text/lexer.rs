@@ -53,8 +53,8 @@ pub fn unquote(text: &str) -> &str {
     QUOTES.into_iter().find_map(|quotes| enclosed(text, quotes)).unwrap_or(text)
 }
 
-/// `text` without any quotes at its ends, paired or not. It is for names: a value with one quote
-/// may have been cut short.
+/// `text` without any quotes at its ends, paired or not. Use it only for names: a value with an
+/// unpaired quote may have been cut short, and must be refused.
 pub fn trim_quotes(text: &str) -> &str {
     text.trim().trim_matches(|c| QUOTES.iter().any(|&(open, close)| c == open || c == close))
 }

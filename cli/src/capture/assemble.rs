@@ -22,7 +22,7 @@ enum State {
     /// No transfer is open, so a data byte would have no address.
     Idle,
     Open,
-    /// A gap has been reported, and more data with no known start may follow.
+    /// A gap has been reported, so data bytes are skipped silently until the next address.
     Skipping,
 }
 
@@ -161,7 +161,7 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    /// Sends on the open transfer, if there is one.
+    /// Passes the open transfer, if there is one, to `each`, and goes to the state `next`.
     fn close(&mut self, next: State) -> Result<()> {
         if std::mem::replace(&mut self.state, next) != State::Open {
             return Ok(());

@@ -1,7 +1,7 @@
 //! Splits one line of a table into cells.
 //!
-//! Lines are split one by one because Logic 1 leaves a `"` bare, from which a CSV reader that spans
-//! lines would swallow the rows that follow.
+//! Each line is split on its own, because Saleae Logic 1 does not escape a `"` in a cell. A reader
+//! of multi-line CSV would take it for an opening quote, and swallow the rows that follow.
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 

@@ -32,7 +32,8 @@ use number::{AddressBits, Radix};
 const LOOK_AHEAD: usize = 1 << 20;
 /// How many title lines may come before the capture's first row or header.
 const MAX_TITLES: usize = 50;
-/// A capture of the wires may be read twice, so a piped one is kept in a temporary file.
+/// The size limit for a piped capture of raw signals, which is copied to a temporary file so that
+/// it can be read twice.
 const MAX_PIPED: u64 = 4 << 30;
 
 const FORMS: &str = "decode reads:

@@ -80,7 +80,7 @@ impl NumberStyle {
 pub fn byte(text: &[u8], radix: Option<Radix>) -> Option<u8> {
     match text {
         [b'0', b'x' | b'X', digits @ ..] => in_base(digits, 16),
-        // "ASCII & Hex": `'140' (0x8C)`.
+        // Saleae Logic's "ASCII & Hex" display: `'140' (0x8C)`.
         [.., b'(', b'0', b'x' | b'X', high, low, b')'] => hex(*high, *low),
         // Logic 1 spaces binary out: `0b  0100  0110`.
         [b'0', b'b' | b'B', digits @ ..] if digits.len() > 1 => {

@@ -42,15 +42,15 @@ pub enum Event<'a> {
     Other,
     /// A row of an export that cannot be read. Many of these mean that the format was misidentified.
     Unreadable,
-    /// A stretch of a log that cannot be read. Any number of these is normal.
+    /// A part of a log that cannot be read. Unlike `Unreadable`, these never stop the decoding.
     Garbled,
-    /// Traffic is missing from here to the next address, and why.
+    /// Traffic is missing from here to the next address. It holds the warning's text.
     Gap(&'static str),
     /// The transfer did not end on a whole byte, so any of its bytes may be a bit out of step.
     Broken,
-    /// A doubt about this place. No data is skipped.
+    /// A warning that the data here may be wrong. None of it is skipped.
     Doubt(&'static str),
-    /// A doubt about the whole file.
+    /// A warning about an assumption that was made for the whole file.
     Guess(&'static str),
 }
 

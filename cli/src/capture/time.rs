@@ -13,7 +13,8 @@ pub enum Time<'a> {
     Seconds(f64),
 }
 
-/// Reads the times of one file. Dates count from the midnight before the first.
+/// Reads the times of one file. A date and time is given in seconds from the midnight that begins
+/// the file's first date.
 #[derive(Default)]
 pub struct TimeParser {
     /// The first date, with its offset from UTC, in seconds.

@@ -8,7 +8,8 @@ use super::tracker::Problem;
 use crate::capture::{BROKEN, Place};
 use crate::report;
 
-/// A capture of another chip has hundreds of different problems. The rest are only counted.
+/// How many different problems to list, as a capture of the wrong chip has hundreds. The rest are
+/// only counted.
 const MAX_LISTED: usize = 8;
 
 /// The forbidden and undefined writes of a capture. Nobody knows what they did to the real chip.
@@ -20,7 +21,7 @@ pub struct BadWrites {
 }
 
 impl BadWrites {
-    /// Takes one violation of a bad write.
+    /// Records one problem of a forbidden or undefined write.
     pub fn add(&mut self, place: Place, problem: Problem) {
         if let Some((_, _, more)) = self.listed.iter_mut().find(|(known, ..)| *known == problem) {
             *more += 1;
@@ -42,7 +43,8 @@ impl BadWrites {
     }
 }
 
-/// Each field's value and mark. The observer's doubts are added to those about the whole capture.
+/// Each field's value, and whether it is in doubt. The observer's doubts are added to those about
+/// the whole capture.
 pub fn of<S: Contrast + RgbGain>(
     observer: &Observer<S, Place>,
     mut doubts: Vec<String>,

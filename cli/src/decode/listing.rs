@@ -10,7 +10,7 @@ use crate::capture::{Outcome, Transfer};
 use crate::chips;
 use crate::fields::span;
 
-/// Each byte in hex. Formatting them afresh takes a sniffer's dense log past the benchmark's limit.
+/// A table of every byte in hex. Formatting each byte as it comes is too slow for a long log.
 static HEX: LazyLock<[String; 256]> = LazyLock::new(|| std::array::from_fn(|n| format!("{n:02x}")));
 
 /// Prints a line for the transfer, and one for each thing that it did.

@@ -13,9 +13,9 @@ use crate::capture::{Outcome, Place, Transfer};
 pub struct Effect {
     /// Each changed field's old value, if it was known, and its new one.
     pub changes: Vec<(Option<Value>, Value)>,
-    /// The same for bits that belong to no field.
+    /// The old and new values of changed bits that belong to no field.
     pub unnamed: Vec<(&'static Unnamed, Option<u8>, u8)>,
-    /// The same for every status field that a read gave, changed or not.
+    /// The old and new values of every status field that a read gave, changed or not.
     pub status: Vec<(Option<Value>, Value)>,
     pub problems: Vec<Problem>,
     /// Whether a violation among the problems puts the whole result in doubt.

@@ -1,4 +1,4 @@
-//! Tells a title, which is skipped, from a line that was meant to do something.
+//! Tells a title (free text at the top of a file, which is skipped) from a mistyped setting.
 
 use crt_preamp::Field;
 

@@ -79,7 +79,7 @@ fn tune<S: RegisterMap>(
     Ok(())
 }
 
-/// Whether a real chip may be started with neither a profile nor a calibration of its own.
+/// Fails unless a real chip may be started on its defaults, with no profile or factory calibration.
 fn check_blind_start<S: RegisterMap>(accept_defaults: bool) -> Result<()> {
     ensure!(
         S::REQUIRED.is_empty(),

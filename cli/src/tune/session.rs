@@ -11,7 +11,7 @@ use super::store::{Store, Target};
 use crate::link::Link;
 use crate::{report, text};
 
-/// How a line ended.
+/// The result of running one line.
 #[derive(PartialEq, Eq)]
 pub enum Outcome {
     Done,

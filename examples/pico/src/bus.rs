@@ -23,8 +23,8 @@ pub struct Bus {
 }
 
 impl Bus {
-    /// The bus, [reset](Self::reset), with a time limit on each transfer. After any fault, drop it
-    /// and open it again.
+    /// [Resets](Self::reset) the bus, and returns it with a timeout on each transfer. After any
+    /// fault, drop it and open it again.
     pub async fn open(&mut self, scl_hz: u32) -> Timed<'_> {
         let i2c = RefCell::new(self.reset(scl_hz).await);
         Timed { i2c, clock: Cell::new(Clock::new(scl_hz)) }
@@ -68,15 +68,16 @@ fn config(scl_hz: u32) -> i2c::Config {
 
 /// A bus with a timeout on each transfer.
 ///
-/// It is async even where nothing else is. embassy-rp's blocking write never returns from a bus that
-/// is held low, and does not notice a NACK of its last byte.
+/// Use this async bus even in a program that is otherwise blocking: embassy-rp's blocking write
+/// never returns from a bus that is held low, and does not notice a NACK of its last byte.
 pub struct Timed<'a> {
     i2c: RefCell<I2c<'a, I2C0, Async>>,
     clock: Cell<Clock>,
 }
 
 impl Timed<'_> {
-    /// Changes the clock. It takes `&self` because a driver that owns the bus lends no more.
+    /// Changes the clock. It takes `&self` because a driver that owns the bus gives out only a
+    /// shared reference.
     pub fn set_clock(&self, scl_hz: u32) {
         if self.clock.get().hz != scl_hz {
             defmt::unwrap!(self.i2c.borrow_mut().set_config(&config(scl_hz)));
@@ -103,7 +104,7 @@ impl Clock {
 pub enum Fault {
     /// Usually a NACK.
     Refused(i2c::Error),
-    /// A line is held low, as both are by a set with no power behind a level shifter.
+    /// SDA or SCL is held low. An unpowered set behind a level shifter holds both low.
     Stuck,
 }
 

@@ -33,12 +33,12 @@ pub enum Direction {
 /// How a transfer to the device's address ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum End {
-    /// Between two bytes.
+    /// It ended normally, on a byte boundary.
     Complete,
-    /// With our NACK, as [`Device::acks`] returned `false`.
+    /// We NACKed it, because [`Device::acks`] returned `false`.
     Refused,
-    /// In mid-byte, or a write that timed out. Even its whole bytes may be wrong: a false clock
-    /// pulse shifts every later bit, and shows only in that the stop comes in mid-byte.
+    /// It ended in mid-byte, or timed out. Even its whole bytes may be wrong: a false clock pulse
+    /// shifts every later bit, and the only sign of it is a stop in mid-byte.
     Broken,
 }
 
@@ -61,7 +61,7 @@ pub trait Device {
     /// is never sent.
     fn next_byte(&mut self) -> u8;
 
-    /// The transfer is over. A refused address ends one that never began.
+    /// The transfer is over. After a NACKed address, this is called with no `begin` before it.
     fn end(&mut self, _direction: Direction, _end: End) {}
 
     /// Other traffic ended in mid-byte, or had no start. That may have been a transfer to this
@@ -132,7 +132,8 @@ enum Phase {
     Address,
     Write,
     Read,
-    /// In another device's transfer, or after our read's NACK. Only the clocks are counted.
+    /// In another device's transfer, or after the controller's NACK has ended a read from us. Only
+    /// the clocks are counted.
     Watching,
     /// After a stop. Clocks here belong to no transfer.
     Idle,
@@ -142,7 +143,8 @@ enum Phase {
 
 /// The bit-level protocol, in front of a device.
 pub struct Target<D> {
-    /// Worked out a clock ahead, as there is no time once the clock has risen.
+    /// What to do with SDA after the next clock. It is worked out a clock ahead, as there is no
+    /// time once SCL has risen.
     answers: Answers,
     phase: Phase,
     /// How often SCL has risen since the start, the stop or the last ACK.
@@ -198,7 +200,7 @@ impl<D: Device> Target<D> {
         }
     }
 
-    /// [`tick`] has released SDA.
+    /// Ends the transfer after [`tick`] has timed out and released SDA.
     #[cold]
     fn time_out(&mut self) {
         // A controller that ACKs a read's last byte finds its stop blocked, but has its data.

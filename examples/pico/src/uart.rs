@@ -88,7 +88,8 @@ impl Link for Uart {
         _ = self.0.write_all(bytes).await;
     }
 
-    /// embassy-rp's erase masks interrupts for far longer than the 32-byte FIFO takes to fill.
+    /// Waits for a gap in the input, because embassy-rp's flash erase masks interrupts for far
+    /// longer than the 32-byte FIFO takes to fill.
     async fn wait_for_gap(&mut self) {
         // Give up after a second, by when non-stop input has filled the queue anyway.
         for _ in 0..500 {

@@ -127,7 +127,8 @@ impl Link for Serial<'_, '_> {
         self.packet[next]
     }
 
-    /// With nobody to read it, output is dropped, so that input sent before closing still runs.
+    /// Once the terminal has closed the port, output is dropped. Otherwise this would block, and
+    /// the commands sent before closing would never run.
     async fn write(&mut self, bytes: &[u8]) {
         let no_reader = self.host.until(|host| host.closed.get() && !host.dtr.get());
         let send = async {

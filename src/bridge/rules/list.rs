@@ -35,7 +35,7 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    /// What fills the unused places in a list.
+    /// A placeholder for the list's unused slots.
     const BLANK: Self = Self { target: Span::whole(0), action: Action::Drop, named: [false; 2] };
 
     pub(crate) const fn verb(&self) -> Verb {
@@ -76,14 +76,15 @@ impl<const N: usize> List<N> {
         self.rules.split_at(self.len).0
     }
 
-    /// Whether the list has `rule`, whether its target was given by name or as bits.
+    /// Whether the list has `rule`. It makes no difference if the target was given by name or as
+    /// bits.
     pub(super) fn has(&self, rule: &Rule) -> bool {
         let rules = self.as_slice();
         let found = rules.binary_search_by_key(&rule.key(), Rule::key).ok();
         found.and_then(|index| rules.get(index)).is_some_and(|ours| ours.action == rule.action)
     }
 
-    /// How many copies in a row lead to `register`.
+    /// The length of the longest chain of `copy` rules that ends in `register`.
     pub(super) fn depth(&self, register: u8) -> u8 {
         let copies = self.as_slice().iter().zip(&self.depths).take_while(|(_, depth)| **depth > 0);
         let into = copies.filter(|(rule, _)| rule.target.register == register);
@@ -115,7 +116,8 @@ impl<const N: usize> List<N> {
         list.with_depths()
     }
 
-    /// The list without the rules on just these bits: those of one kind, or all.
+    /// The list without the rules whose target is exactly `target`. With a `verb`, only the rule of
+    /// that kind is removed.
     pub(super) const fn without(
         &self,
         verb: Option<Verb>,
@@ -167,7 +169,8 @@ impl<const N: usize> List<N> {
 
     /// Whether the copy `first` triggers the copy `second`.
     ///
-    /// Between registers the bits need not overlap, because a write is of a whole register.
+    /// If either copy goes from one register to another, their bits need not overlap, because a
+    /// register is always written whole.
     const fn feeds(&self, first: &Rule, second: &Rule) -> bool {
         let (Some(origin), Some(source)) = (first.source(), second.source()) else { return false };
         let register = first.target.register;

@@ -20,7 +20,7 @@ use target::{Chip, Span, Target};
 ///
 /// A *target* is a field's name, a register (`"0x0a"`) or some of its bits (`"0x0a[0]"`,
 /// `"0x06[6:0]"`). A name stands for the field's [value](crate::Value::number), so 1 turns a switch
-/// on whatever its polarity. Bits stand for themselves.
+/// on whatever its polarity. A register or a bit range takes the raw value.
 ///
 /// On one byte, rules act in the order copy, offset, force, limit. A new rule replaces one of its
 /// kind on the same bits.
@@ -34,10 +34,10 @@ use target::{Chip, Span, Target};
 ///
 /// # Errors
 ///
-/// A method that returns a [`RuleError`] has changed nothing. It refuses an unknown target, a
-/// value that does not fit, a loop of copies, two rules of a kind that share only some bits, a
-/// rule that needs a dropped register, bits that the map leaves to the set, and whatever exceeds
-/// the sizes.
+/// A method that returns a [`RuleError`] has changed nothing. It refuses an unknown target, a value
+/// that does not fit, a loop of copies, two rules of a kind that share only some bits, a rule that
+/// needs a dropped register, bits that the map reserves for the set's own controller, and whatever
+/// exceeds the sizes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rules<const N: usize = 32, const REGISTERS: usize = 256> {
     pub(super) chip: Chip,
@@ -95,7 +95,7 @@ impl<const N: usize, const REGISTERS: usize> Rules<N, REGISTERS> {
         self.add(target, Action::Force(attempt!(target.code(value))), false)
     }
 
-    /// Adds `amount` to the controller's value, stopping at the ends.
+    /// Adds `amount` to the controller's value, and clamps the sum to the target's range.
     pub const fn offset(&mut self, target: &str, amount: i32) -> Result<(), RuleError> {
         let target = attempt!(Target::find_amount(&self.chip, target));
         let max = target.span.max() as i32;
@@ -105,10 +105,11 @@ impl<const N: usize, const REGISTERS: usize> Rules<N, REGISTERS> {
         self.add(target, Action::Offset(amount as i16), false)
     }
 
-    /// Makes `target` follow what the chip was last sent for `source`, once it has been sent any.
+    /// Makes `target` follow what the chip was last sent for `source`, from the first write of
+    /// `source` on.
     ///
-    /// A write that carries the source, and not the target after it, is followed by a write of the
-    /// target's register, once all its bits are known.
+    /// When the controller writes the source, the bridge adds a write of the target's register,
+    /// unless the same burst goes on to it or some of its bits are still unknown.
     pub const fn copy(&mut self, target: &str, source: &str) -> Result<(), RuleError> {
         let target = attempt!(Target::find(&self.chip, target));
         let source = attempt!(Target::find(&self.chip, source));
@@ -132,7 +133,7 @@ impl<const N: usize, const REGISTERS: usize> Rules<N, REGISTERS> {
         self.add(target, Action::Limit(min, max), false)
     }
 
-    /// Keeps a register's bytes from the chip, which splits a burst.
+    /// Discards the controller's writes to `register`. A burst that crosses it is split in two.
     pub const fn drop(&mut self, register: &str) -> Result<(), RuleError> {
         let target = attempt!(Target::find(&self.chip, register));
         if target.span.max() != u8::MAX {
@@ -218,12 +219,12 @@ impl<const N: usize, const REGISTERS: usize> Rules<N, REGISTERS> {
         self.iter().map_while(|rule| Some((rule.target, rule.source()?)))
     }
 
-    /// How many copies in a row lead to `register`.
+    /// The length of the longest chain of `copy` rules that ends in `register`.
     pub(super) fn depth(&self, register: u8) -> u8 {
         self.list.depth(register)
     }
 
-    /// The registers whose rules are not the same in `other`, some more than once.
+    /// The registers whose rules differ in `other`. A register may be listed more than once.
     pub(super) fn differences<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = u8> {
         let gone = self.iter().filter(|rule| !other.list.has(rule));
         let new = other.iter().filter(|rule| !self.list.has(rule));

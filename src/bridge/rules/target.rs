@@ -15,7 +15,7 @@ pub(crate) struct Chip {
     /// `None` between an `address` line and its `burst` line.
     pub(crate) burst: Option<Burst>,
     pub(crate) fields: &'static [Field],
-    /// For each register, the bits that the map leaves to the set, and gives no name.
+    /// For each register, the mask of its unnamed bits that can change. No rule may touch them.
     pub(crate) unnamed: &'static [u8],
     /// See [`RegisterMap::TEST_MODE`].
     pub(crate) test_mode: &'static [(u16, u8)],
@@ -30,7 +30,8 @@ impl Chip {
             address: S::ADDRESS,
             burst: Some(S::BURST),
             fields: S::FIELDS,
-            // The `const` block links only this table of the layout, and an all-zero one is skipped.
+            // To save flash, link only the layout's `unnamed` array, and not even that if it is
+            // unused.
             unnamed: if S::UNNAMED.is_empty() { &[] } else { &const { S::__LAYOUT.unnamed } },
             test_mode: S::TEST_MODE,
             status_len: if S::STATUS_LEN < MAX_POLL { S::STATUS_LEN } else { MAX_POLL },

@@ -11,7 +11,8 @@ use crate::text::lexer;
 
 /// A line interpreter that edits [`Rules`], for a serial port.
 ///
-/// It takes the lines of a rules file in either spelling, and `rules`, `remove`, `clear` and `help`.
+/// It takes the lines of a rules file in either spelling (`force sharpness 12` or
+/// `force.sharpness = 12`), and `rules`, `remove`, `clear` and `help`.
 ///
 /// ```
 /// use crt_preamp::bridge::{Bridge, Console, Rules};
@@ -29,8 +30,8 @@ use crate::text::lexer;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Console {
-    /// The `chip`, `address` or `burst` line that was refused. A file for another chip may be being
-    /// pasted, so its rules are refused too.
+    /// The `chip`, `address` or `burst` line that was refused. While this is set, rules are refused
+    /// too, as they may be the rest of a pasted file for another chip.
     refused: Option<Setting>,
 }
 

@@ -11,7 +11,8 @@ use crate::bridge::rules::target::{Chip, Span};
 use crate::map::field::Field;
 use crate::map::registers::MAX_REGISTERS;
 
-/// Reads a rules file. Its lines may be in either spelling and in any order.
+/// Reads a rules file. Its lines may be in any order, and spelled as `force sharpness 12` or as
+/// `force.sharpness = 12`.
 ///
 /// ```
 /// use crt_preamp::bridge::Rules;

@@ -4,8 +4,9 @@
 //! The clock limit is 100 kHz.
 //!
 //! The chip powers on with unknown contents, so it needs [`init`](crate::Driver::init) before it
-//! shows anything. Colour, tint, brightness and contrast wait for the falling edge of VP unless
-//! [`v_latch`](Settings::v_latch) is off. The pulse on VP must be wider than 6 lines.
+//! shows anything. Colour, tint, brightness and contrast wait for the falling edge of VP, the
+//! vertical pulse, unless [`v_latch`](Settings::v_latch) is off. The pulse on VP must be wider than
+//! 6 lines.
 //!
 //! An output need not rise with every code. An 8-bit field may fall back by one step on reaching
 //! 40h, 80h or C0h, and a 7-bit field on reaching 40h.
@@ -24,9 +25,9 @@
 //!   the halves of 12h. We go by the byte-format table.
 //! - It measures no white character correction at the lowest `white_character_level`, and some at
 //!   the highest. Either a higher code is a lower threshold, or the halves of 12h are swapped.
-//! - Its bus table has black fall on a bright picture with [`Polarity::Positive`]. Its measured DC
-//!   regeneration, 120 % for positive and 80 % for negative, suggests the reverse. We go by the
-//!   bus table.
+//! - Its bus table says that the black level falls on a bright picture with [`Polarity::Positive`].
+//!   Its measured DC regeneration, 120 % for positive and 80 % for negative, suggests the reverse.
+//!   We go by the bus table.
 
 mod cutoff;
 

@@ -1,4 +1,4 @@
-//! Where the EEPROM keeps each register, and what a sound one looks like.
+//! The layout of the iMac's calibration EEPROM, and the checks that its contents must pass.
 
 use crate::map::RegisterMap;
 use crate::map::image::Image;
@@ -9,16 +9,16 @@ const PLACES: [u8; 20] = [
     0x34, 0x28, 0x29, 0x2A, 0x2B, 0x2C, 0x2D, 0x0C, 0x0F, 0x0E, //
     0x2E, 0x10, 0x11, 0x0D, 0x2F, 0x30, 0x32, 0x35, 0x31, 0x33,
 ];
-/// Ten pairs of minimum and maximum. All but the first two span whole fields.
+/// The offsets of ten (minimum, maximum) pairs. Only the first two are narrower than their field.
 const RANGES: core::ops::Range<u8> = 0x12..0x26;
-/// Those two: a register, and the place of its pair.
+/// Contrast and brightness, which the factory limits: the register, and the offset of its pair.
 const LIMITED: [(usize, u8); 2] = [(CONTRAST, 0x12), (0x11, 0x14)];
 const CONTRAST: usize = 0x00;
 const POWER: u8 = 0x33;
-/// A byte that was the same on every machine.
+/// The offset and value of a byte that was the same in every captured EEPROM.
 const SIGNATURE: (u8, u8) = (0x3D, 0x5A);
 
-/// No machine's, but like theirs.
+/// A synthetic EEPROM for the simulator.
 #[rustfmt::skip]
 const SAMPLE: [u8; 0x3E] = [
     0xB1, 0x30, 0x4A, 0xE9, 0x98, 0xCE, 0xB1, 0x30, 0x4A, 0xE9, 0x98, 0xCE, 0xB2, 0x31, 0x4D, 0xEA,
@@ -36,7 +36,7 @@ fn parse<S: RegisterMap>(eeprom: &[u8; EEPROM_LEN]) -> Result<Calibration<S>, u8
     let require = |place: u8, fits: bool| if fits { Ok(()) } else { Err(place) };
 
     require(SIGNATURE.0, byte(SIGNATURE.0) == SIGNATURE.1)?;
-    // The one is "off", and the other an erased byte.
+    // 0x00 means off, and 0xFF means erased.
     require(POWER, !matches!(byte(POWER), 0x00 | 0xFF))?;
     RANGES.step_by(2).try_for_each(|place| require(place, byte(place) <= byte(place + 1)))?;
 
@@ -47,7 +47,7 @@ fn parse<S: RegisterMap>(eeprom: &[u8; EEPROM_LEN]) -> Result<Calibration<S>, u8
     }
     for (register, place) in LIMITED {
         require(place, (byte(place)..=byte(place + 1)).contains(&settings.byte(register)))?;
-        // The Mac itself goes below its least contrast, to blank the picture.
+        // Ignore the minimum contrast: the Mac itself writes 0, to blank the picture.
         min.__store(register, if register == CONTRAST { 0 } else { byte(place) });
         max.__store(register, byte(place + 1));
     }

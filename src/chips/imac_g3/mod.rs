@@ -37,13 +37,13 @@
 //! - The fastest safe clock is unknown. The Macs use 7 to 11 kHz, and two projects use 100 kHz, which
 //!   is our `MAX_SCL_HZ`. One machine, on a bus with no pull-ups, gave no picture until the clock was
 //!   cut to 50 kHz. So read the EEPROM and start the board at 50 kHz or less.
-//! - The EEPROM's layout is inferred, and has no checksum that we know of, so it is read twice. It
-//!   gives what the Mac sent for 20, 19 and 14 of 20 registers. The rest are geometry and
-//!   brightness, and look like the owners' adjustments.
+//! - The EEPROM's layout is inferred, and has no checksum that we know of, so it is read twice. On
+//!   the three Macs, it matches what was sent for 20, 19 and 14 of the 20 registers. The rest are
+//!   geometry and brightness, and look like the owners' adjustments.
 //! - It holds three sets of geometry, perhaps one for each video mode. We take the third.
 //! - What register 10h does is unknown, and so are the bits of the status.
 //! - Bit 7 of 12h is set once in each start-up, perhaps to degauss. The Macs leave it set for 10 s,
-//!   probably while they boot, and other firmware for no time. We leave it for 1 s.
+//!   probably while they boot, and other firmware clears it at once. We leave it for 1 s.
 //! - Two Macs of the three write E4h to the height (08h) just before they set that bit, and one
 //!   project holds that degaussing needs it. We follow the Mac that does not send it.
 //! - Directions come from sweeps of Apple's adjustment program. Another project reverses those
@@ -125,7 +125,7 @@ register_map! {
 
     /// The byte that a read gives.
     pub struct Status {
-        /// DFh on all three Macs.
+        /// Its meaning is unknown. It read DFh on all three captured Macs.
         0 [7:0] unknown: u8 = 0xDF,
     }
 }
@@ -142,7 +142,7 @@ const CONTRAST: Step = Step::Send(only(0x00));
 const BLANK: Step = Step::Write(0x00, 0x00);
 const POWER_ON: Step = Step::Send(only(0x13));
 const POWER_OFF: Step = Step::Write(0x13, 0x00);
-/// All but contrast and power.
+/// Every register except contrast (00h) and power (13h).
 const PICTURE: u32 = below(0x13) & !only(0x00);
 
 const SEQUENCE: Sequence<Settings> = Sequence {

@@ -12,20 +12,21 @@ use crate::driver::window::WindowError;
 pub enum SequenceError<E> {
     /// The bus's own error.
     Bus(E),
-    /// The window does not suit. It is never a `Bus` error, and the chip goes on running.
+    /// The window is too short, or its clock or line rate is invalid. This never holds
+    /// [`WindowError::Bus`], and the chip goes on running.
     Window(WindowError<E>),
     /// The chip is not running, so nothing was sent. The change waits for `power_up`.
     NotStarted,
     /// The status shows that the chip has been reset. It needs `power_up`.
     Reset,
-    /// The status went on showing a reset.
+    /// The status still showed a reset when the start-up timed out.
     StillInReset {
-        /// For how long.
+        /// How long the start-up waited.
         millis: u32,
     },
     /// The status shows a part with another map.
     OtherPart {
-        /// That part.
+        /// That part's name.
         name: &'static str,
     },
     /// The status does not show what was sent. The picture has been darkened.
@@ -44,7 +45,7 @@ pub enum SequenceError<E> {
     EepromUnsteady,
     /// The EEPROM does not fit the layout.
     EepromLayout {
-        /// A byte that does not.
+        /// The offset of a byte with an unexpected value.
         offset: u16,
     },
     /// The chip's table has no [`DARK`](crate::RegisterMap::DARK).

@@ -53,7 +53,7 @@ use steps::writes;
 ///   and the answer is [`NotStarted`](crate::SequenceError::NotStarted). A chip that needs no more
 ///   than a write of every register is also running to begin with.
 /// - After a fault, or if the future of a start, a stop or a status read is dropped, the next start
-///   begins from the top.
+///   runs the whole start-up sequence.
 /// - A chip that can show a reset has its status read before each flush and refresh.
 /// - Once the factory calibration has been read, every change is clamped to its limits.
 /// - All else is as for a [`Driver`].
@@ -62,8 +62,8 @@ use steps::writes;
 pub struct Sequencer<S, I2C> {
     amp: Driver<S, I2C>,
     state: State,
-    /// The registers whose contents someone has chosen. The factory calibration fills the others.
-    /// On a chip that has such a calibration, no two fields share a register.
+    /// The registers that the user has set. The factory calibration fills the others. On a chip
+    /// that has such a calibration, no two fields share a register.
     chosen: Registers,
     refresh: Refresh,
     limits: Limits<S>,
@@ -77,7 +77,7 @@ enum State {
     /// Nothing is known of the chip.
     Off,
     Running,
-    /// It was running, and was then put down without a fault.
+    /// The chip was running, and `power_down` then succeeded.
     Asleep,
 }
 
@@ -94,7 +94,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     pub const fn with_settings(i2c: I2C, settings: S) -> Self {
         let amp =
             Driver { i2c, settings, pending: S::FLUSHED, schedule: Schedule::LIT, limits: () };
-        // So that even a plain chip's first writes can go in windows.
+        // A chip with no start-up sequence counts as running at once, so that even its first writes
+        // can go in windows.
         let state = if S::__SEQUENCE.is_none() { State::Running } else { State::Off };
         Self {
             amp,
@@ -130,17 +131,18 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         Limits { min: factory.clamp(self.limits.min), max: factory.clamp(self.limits.max) }
     }
 
-    /// Whether the chip has been started, and has not since been put down or had a fault.
+    /// Whether the chip has been started, and has not since been powered down or had a fault.
     pub const fn is_running(&self) -> bool {
         matches!(self.state, State::Running)
     }
 
-    /// Whether any setting has yet to take effect, as all have unless the chip is running.
+    /// Whether any setting has yet to take effect. It is always true while the chip is not running.
     pub const fn is_pending(&self) -> bool {
         !self.is_running() || self.amp.is_pending()
     }
 
-    /// Forgets what the chip holds. It is then not running, and its next start is from the top. No I/O.
+    /// Forgets what the chip holds. It is then not running, and its next start runs the whole
+    /// start-up sequence. No I/O.
     pub const fn invalidate(&mut self) {
         self.state = State::Off;
     }
@@ -153,7 +155,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
             if S::SEQUENCE.eeprom.is_some() {
                 let named = settings.with_unnamed_of(&before);
                 let changed = named.__differences(&before);
-                // Only a whole calibration differs both in the fields and outside them.
+                // Setters cannot change unnamed bits. If those changed as well as fields, the user
+                // has assigned a whole calibration.
                 let is_whole = changed != 0 && named != *settings;
                 self.chosen |= if is_whole { Registers::MAX } else { changed };
             }
@@ -176,7 +179,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         self.amp.unblank();
     }
 
-    /// The bus, to look at.
+    /// A shared reference to the bus.
     pub const fn bus(&self) -> &I2C {
         self.amp.bus()
     }
@@ -198,7 +201,8 @@ twins!(
         ///
         /// # Errors
         ///
-        /// The EEPROM is silent, blank or unsteady, or does not fit the layout. Nothing changes.
+        /// The EEPROM does not answer, is blank, reads differently the second time, or holds
+        /// invalid data. Nothing changes.
         pub fn read_factory(&mut self) -> Result<Factory<S>, SequenceError<I2C::Error>> {
             let Some(eeprom) = S::SEQUENCE.eeprom else { return Ok(Factory::NONE) };
             // The EEPROM has no checksum, so only a second read can reveal noise.
@@ -213,8 +217,9 @@ twins!(
         /// Starts the chip with the settings, or wakes it after [`power_down`](Self::power_down). It
         /// first reads the factory calibration, if there is one and that has not been done.
         ///
-        /// **A wake takes the chip to have kept its power.** If it may not have, call
-        /// [`invalidate`](Self::invalidate) first, or repeat `power_down` often enough to meet the loss.
+        /// **Waking assumes that the chip has kept its power.** If it may not have, call
+        /// [`invalidate`](Self::invalidate) first, or repeat `power_down` often enough that a power
+        /// cut makes one fail.
         ///
         /// # Errors
         ///
@@ -252,7 +257,7 @@ twins!(
         ///
         /// # Errors
         ///
-        /// The bus's error, or the chip's table does not say how.
+        /// The bus's error, or the chip's table has no [`DARK`](RegisterMap::DARK) fields.
         pub fn power_down(&mut self) -> Result<(), SequenceError<I2C::Error>> {
             let state = self.stopping()?;
             for &step in S::SEQUENCE.down {
@@ -282,7 +287,8 @@ twins!(
         ///
         /// # Errors
         ///
-        /// The chip is not running. Or the bus fails or the status is wrong, and then it no longer is.
+        /// The chip is not running. Or the bus fails or the status is wrong, after which the chip
+        /// counts as not running.
         pub fn flush(&mut self) -> Result<(), SequenceError<I2C::Error>> {
             self.require_running()?;
             match twin!(self.handshake(self.amp.pending))? {
@@ -344,7 +350,7 @@ twins!(
         ///
         /// # Errors
         ///
-        /// The chip is not running. Or the bus fails, and then it no longer is.
+        /// The chip is not running. Or the bus fails, after which the chip counts as not running.
         pub fn flush_latched(&mut self) -> Result<(), SequenceError<I2C::Error>> {
             self.require_running()?;
             twin!(self.amp.flush_latched()).map_err(|error| self.fault(SequenceError::Bus(error)))
@@ -375,7 +381,8 @@ twins!(
             Ok(S::STATUS.iter().map(move |field| field.read(&status)))
         }
 
-        /// HALs have no common error for a read that is too long, so any error but a NACK halves it.
+        /// Reads the calibration bytes. HALs have no common error for a read that is too long, so
+        /// after any error but a NACK this retries with half the length.
         fn read_eeprom(
             &mut self,
             address: u8,
@@ -447,19 +454,19 @@ twins!(
     }
 );
 
-/// A reset must clear within this many pauses of this length.
+/// How many times to poll the status for the end of a reset, and the pause after each poll.
 const READY_PAUSES: u32 = 20;
 const READY_PAUSE_MILLIS: u32 = 10;
 
-/// What a status that is in order calls for.
+/// What to do after a status read that showed no fault.
 #[derive(PartialEq, Eq)]
 enum Next {
     Send,
-    /// The field that it reads back is about to change.
+    /// Run the start-up again, because the field that the status reads back is about to change.
     Restart,
 }
 
-/// For a restart of a chip whose status has just shown it ready.
+/// A delay that returns at once, for restarting a chip whose status has just shown it ready.
 struct NoPause;
 
 impl embedded_hal::delay::DelayNs for NoPause {
@@ -529,7 +536,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         }
     }
 
-    /// What to do with a chip that has this status and should hold the settings, `unsent` aside.
+    /// Checks `status` for a reset, a wrong part, or a read-back that differs from the settings. If
+    /// the register that is read back is in `unsent`, a difference means a restart and not a fault.
     fn judge<E>(
         &mut self,
         status: &StatusBytes,

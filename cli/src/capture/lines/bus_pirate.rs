@@ -1,7 +1,8 @@
 //! The Bus Pirate's sniffer: `[0x88+0x00+0x64+]`, where `[` is a start and `]` a stop.
 //!
-//! Version 3 never ends a line, so a terminal may break one anywhere. Version 5 adds spaces and
-//! colours, and can put each byte in brackets of its own: `[ W[0x44]+ [0x00]+]`.
+//! Version 3 sends no line ends, so a terminal may wrap its output anywhere, even within a byte.
+//! Version 5 adds spaces and colours, and can put each byte in brackets of its own:
+//! `[ W[0x44]+ [0x00]+]`.
 
 use anyhow::Result;
 use memchr::memchr;

@@ -83,7 +83,7 @@ fn screen(text: &[u8]) -> Option<Event<'static>> {
     }
 }
 
-/// Whether the text starts as a read, and what follows.
+/// Strips a leading `READ ` or `WRITE `. Returns whether it was a read, and the rest of the text.
 fn direction(text: &[u8]) -> Option<(bool, &[u8])> {
     after(text, "WRITE ").map(|rest| (false, rest)).or_else(|| Some((true, after(text, "READ ")?)))
 }

@@ -83,7 +83,7 @@ fn is_end(text: &[u8]) -> bool {
     is(text, " P") || is(text, " Sr")
 }
 
-/// Whether a line is, or holds a piece of, one that reports the bus.
+/// Whether a line reports bus traffic, even if it is damaged, and is not just console text.
 fn is_traffic(text: &[u8]) -> bool {
     let mut words = text.split(|&c| c == b' ');
     let has_byte = words.clone().any(|word| match word {

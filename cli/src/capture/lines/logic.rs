@@ -142,7 +142,7 @@ struct Terminal {
 }
 
 pub fn recognise_terminal(line: Line<'_>, _: &[u8]) -> Option<Box<dyn Format>> {
-    // In ASCII, a space among the data could not be told from those between.
+    // Accept only numeric output. In ASCII, a data byte of 20h would look like a separator.
     let (Event::Address { address: Number::Text([b'0'..=b'9', _, ..]), .. }, _) =
         address(unpad(line.text))?
     else {

@@ -112,7 +112,7 @@ struct PacketSplitter {
 enum PreviousRow {
     #[default]
     Header,
-    /// The lost row may have been the first of the next row's packet.
+    /// The row could not be read. It may have held the first byte of the next row's packet.
     Unreadable,
     NackedAddress,
     Data(Ack),
@@ -159,7 +159,8 @@ impl PacketSplitter {
         rows(row)
     }
 
-    /// Whether `row` starts a transfer. Sends a doubt where that is unsure.
+    /// Whether `row` starts a transfer. If that is uncertain, it also sends an `Event::Doubt`.
+    /// `by_time` is the result of [`Pace::splits`].
     fn starts(
         &self,
         row: &Row<'_>,
@@ -199,8 +200,8 @@ impl PacketSplitter {
     }
 }
 
-/// The longest that a byte can take, in seconds: twice the iMac's. If even the shortest gaps are
-/// longer, every transfer is taken to have one byte.
+/// The longest that a byte is assumed to take, in seconds: twice as long as on the iMac's slow bus.
+/// If even the shortest gaps are longer, every transfer is taken to have one byte.
 const SLOWEST_BYTE: f64 = 3e-3;
 
 /// The usual time of a byte, in seconds. Within a transfer, data bytes come that far apart. Between
@@ -219,9 +220,9 @@ impl Pace {
         let mut gaps: Vec<Gap> = gaps.filter(|&(seconds, _)| seconds >= 0.0).collect();
         gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-        // The shortest group of gaps is normally the one inside transfers. It is skipped as outliers
-        // if few writes have it, a longer group is far commoner and still short enough to be a byte,
-        // and yet longer gaps remain to separate the transfers.
+        // The shortest group of gaps is normally the one inside transfers. Skip it as outliers only
+        // if: few writes have such gaps; a longer group is far commoner, and still short enough to
+        // be one byte; and even longer gaps remain to separate the transfers.
         let (shortest, mut rest) = Self::shortest_group(&gaps)?;
         let (mut pace, mut group, mut outliers) = (shortest, shortest, 0);
         let in_writes = |gaps: &[Gap]| gaps.iter().filter(|(_, is_write)| *is_write).count();

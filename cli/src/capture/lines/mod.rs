@@ -35,8 +35,8 @@ const FORMATS: [Recogniser; 10] = [
     bus_pirate::recognise,
 ];
 
-/// Makes a reader if the line can be the first of its format. The second argument is the file from
-/// that line on, as far as it has been read.
+/// A function that returns a reader for one format, if the line can be that format's first. The
+/// second argument is the file from that line on, as far as it has been read.
 type Recogniser = fn(Line<'_>, &[u8]) -> Option<Box<dyn Format>>;
 
 trait Format {
@@ -58,7 +58,8 @@ trait Format {
 /// How a format shows an address.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Addresses {
-    /// The format has one spelling, so `--radix` and `--address-bits` do not apply.
+    /// The format writes numbers and addresses in only one way, so `--radix` and `--address-bits`
+    /// do not apply.
     Exact,
     Seven,
     /// With 7 bits, or with 8 whose lowest is the R/W bit.

@@ -14,7 +14,8 @@ use crate::text::{self, Line, is, split_once, unpad};
 #[derive(Default)]
 struct AnnotationExport(Sorter, AnnotationParser);
 
-/// Looks past the first line, which may come from a decoder that is stacked on the I²C one.
+/// Recognises the annotation export. It looks past the first line, which may come from a decoder
+/// that is stacked on the I²C one.
 pub fn recognise_annotations(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
     fields(line.text)?;
     let mut lines = text::lines(head).filter_map(|(line, _)| fields(line.text));
@@ -22,7 +23,8 @@ pub fn recognise_annotations(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Form
     Some(Box::new(AnnotationExport::default()))
 }
 
-/// Whether the text starts with the name of a row, which sigrok-cli does not print.
+/// Whether the text starts with the name of one of PulseView's I²C annotation rows. sigrok-cli
+/// prints no such name.
 fn is_row(text: &[u8]) -> bool {
     split_once(text, b':')
         .is_some_and(|(row, _)| is(unpad(row), "Address/data") || is(unpad(row), "Bits"))
@@ -133,7 +135,7 @@ impl Format for TabularView {
     }
 }
 
-/// How many annotations out of order one may be.
+/// How far out of sample order an annotation may be, counted in annotations.
 const WINDOW: usize = 20_000;
 
 struct Annotation {

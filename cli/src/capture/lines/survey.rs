@@ -88,7 +88,8 @@ impl<'a> Survey<'a> {
         Ok(NumberStyle { radix, address_bits, assumed })
     }
 
-    /// The one radix that reads more of the numbers than any other.
+    /// The radix that parses more of the numbers than any other, or `None` if most have a `0x`. A
+    /// tie is an error.
     fn radix(&self) -> Result<Option<Radix>> {
         // Among numbers with a 0x, a rare one without it is a damaged cell.
         let is_bare = self.bare.values().sum::<usize>() > self.prefixed;

@@ -73,7 +73,7 @@ impl Decoder {
 
     /// How a stop would end the traffic now.
     pub fn ending(&self) -> Ending {
-        // A start or a stop takes one clock of its own, as do lines that rise with the power.
+        // One extra rise of SCL is normal: a start or a stop needs one, and so does power-up.
         match (self.state, self.clocks) {
             (State::Unknown | State::Free, 0 | 1) => Ending::Quiet,
             (State::Unknown | State::Free, _) => Ending::NoStart,
@@ -124,7 +124,7 @@ pub struct Score {
     acks_after_nack: u64,
     /// The capture began in mid-transfer, or never has a start.
     lacks_first_start: bool,
-    /// A start in which SDA fell before SCL was followed by a byte that is not zero.
+    /// A clear start (SDA fell before SCL, not in the same sample) was followed by a non-zero byte.
     has_clear_address: bool,
     /// There has been a start or a stop.
     has_start_or_stop: bool,
@@ -198,7 +198,8 @@ impl Score {
         self.evidence.checked_sub(against).filter(|_| self.evidence > 0)
     }
 
-    /// Whether the signals can be I²C: a laxer test, for channels that are named or chosen as that.
+    /// Whether the signals can be I²C: a laxer test than `merit`, for channels that are named SCL
+    /// and SDA or that the user chose.
     pub fn is_plausible(&self) -> bool {
         let is_mostly_whole =
             self.broken + self.empty / 2 + self.acks_after_nack <= 2 + 2 * self.whole;

@@ -11,7 +11,8 @@ use anyhow::Result;
 use super::decoder::{Decoder, Score, Symbol};
 use crate::capture::row::Place;
 
-/// Both limits are a little over the specification's, so that rounding cannot exclude them.
+/// The I²C specification's longest spike (50 ns) and SDA hold time (300 ns). Both are a little
+/// over, so that rounding cannot exclude them.
 const SPIKE_SECONDS: f64 = 50.1e-9;
 const EARLY_DATA_SECONDS: f64 = 300.1e-9;
 /// This many similar pulses in a row are taken for the clock, as ringing dies out sooner. Every byte
@@ -116,7 +117,8 @@ impl FilteredDecoder {
         Ok(())
     }
 
-    /// The best reading of a block, or `None` to read it as it is.
+    /// The block, cleaned in the way that gives the fewest faults, or `None` to decode it
+    /// unfiltered.
     fn clean(&self, raw: &[Edge]) -> Option<Block> {
         let mut spikeless = Block { edges: raw.to_vec(), dropped: self.dropped };
         // Edges that share a time may come from rounding, so they make no spike.
@@ -127,8 +129,8 @@ impl FilteredDecoder {
         let limit = (clock / 3.0).min(250e-9).max(clock / 8.0);
         smooth.dropped.long += smooth.drop_pulses(|seconds| (0.0..limit).contains(&seconds));
 
-        // A fault may not show until the next block, so the likelier reading comes first and wins a
-        // tie. On a very fast bus, what looks like early data is more likely a start.
+        // A fault may not show until the next block, so the likelier repair is tried first and wins
+        // a tie. On a very fast bus, what looks like early data is more likely a start.
         let is_slow = clock > EARLY_DATA_SECONDS;
         let read = |block: &Block, delays_data: bool| {
             let block = if delays_data { block.clone().delay_data() } else { block.clone() };
@@ -165,11 +167,11 @@ impl FilteredDecoder {
     }
 }
 
-/// One reading of a block of edges.
+/// A block of edges, cleaned in one of the possible ways.
 #[derive(Clone)]
 struct Block {
     edges: Vec<Edge>,
-    /// The totals for the capture, if this reading is taken.
+    /// The capture's totals of dropped pulses, if this version of the block is chosen.
     dropped: Dropped,
 }
 

@@ -105,7 +105,8 @@ impl Layout {
 
         let timing = match (time, comment(above, "Samplerate").and_then(|rate| hertz(&rate))) {
             (Some((column, Some(unit))), _) => Timing::Column(column, unit),
-            // sigrok's "Time" has a unit that it does not give.
+            // A time column with no unit is in seconds, except in sigrok's files (which have
+            // comments), where the unit is unknown.
             (Some((column, None)), None) if above.iter().all(|line| !is_comment(line.text)) => {
                 Timing::Column(column, 1.0)
             }
@@ -127,7 +128,7 @@ impl Layout {
     }
 }
 
-/// Whether `line` has two levels or more, and otherwise only numbers and at most one remark.
+/// Whether `line` has two levels or more, and otherwise only numbers and at most one cell of text.
 fn is_row(splitter: &mut Splitter, line: Line<'_>) -> bool {
     let cells = splitter.split(line.text);
     let is_number = |cell: &[u8]| TimeParser::default().seconds(Time::Text(cell)).is_some();

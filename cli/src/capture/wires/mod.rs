@@ -1,4 +1,4 @@
-//! The formats that hold the signals themselves.
+//! The formats that hold raw SCL and SDA levels, and not decoded bytes.
 
 mod decoder;
 mod filter;

@@ -149,8 +149,8 @@ fn rank(recording: &mut dyn Recording, pairs: &[[usize; 2]]) -> Result<Vec<[usiz
         scored_edges: 0,
     };
 
-    // Most channels never change, so a pair waits until both of its own have. It then catches up
-    // from the recent changes, which hold the start.
+    // Most channels never change, so a pair is decoded only once both of its channels have. It then
+    // replays the recent changes, which include its first start condition.
     let mut waiting: Vec<Candidate> = pairs.iter().map(candidate).collect();
     let (mut running, mut recent) = (Vec::new(), VecDeque::<(f64, u64)>::new());
     let (mut moved, mut time_parser) = (0, TimeParser::default());
@@ -194,8 +194,8 @@ fn rank(recording: &mut dyn Recording, pairs: &[[usize; 2]]) -> Result<Vec<[usiz
     Ok(merits.into_iter().map(|(_, pair)| pair).collect())
 }
 
-/// A pair of channels that may be SCL and SDA. To keep a long capture within the benchmark's limit,
-/// it is decoded only until that is decided. After that its edges are only counted.
+/// A pair of channels that may be SCL and SDA. For speed, it is decoded only until its score shows
+/// whether it is I²C. After that its edges are only counted.
 struct Candidate {
     pair: [usize; 2],
     /// The two channels' bits in a change's levels.

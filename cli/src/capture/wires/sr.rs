@@ -204,7 +204,7 @@ impl Scanner {
     }
 
     /// How many samples, at least, equal the first in the watched bits. Nearly all of a capture is
-    /// such runs, so the benchmark's aim needs them compared 8 bytes at a time.
+    /// such runs, so for speed they are compared 8 bytes at a time.
     fn run_length(&self, mut samples: &[u8]) -> usize {
         let (Some((repeat, mask)), Some(&first)) = (self.word, samples.first_chunk()) else {
             return 0;

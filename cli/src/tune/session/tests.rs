@@ -72,7 +72,7 @@ fn nothing_but_wake_lights_a_chip_that_was_told_to_sleep() {
 fn an_imac_starts_from_the_top_after_a_sleep_and_after_a_fault() {
     let mut bench = Bench::<imac_g3::Settings>::start();
     assert_eq!(bench.run("sleep").2, [[0x00, 0x00], [0x08, 0x80], [0x00, 0x00], [0x13, 0x00]]);
-    // Unplugged in its sleep, unseen.
+    // The iMac loses power while it is asleep, and the tool cannot tell.
     bench.chip.power_off();
     bench.chip.power_on();
     assert_eq!((bench.run("wake").2.len(), bench.chip.registers().brightness()), (24, 5));
@@ -89,7 +89,7 @@ fn an_imac_starts_from_the_top_after_a_sleep_and_after_a_fault() {
 
 #[test]
 fn a_tda8376_that_was_reset_unseen_is_started_afresh() {
-    // Reading the status clears the sign of the reset, which must not be lost by that.
+    // Reading the status clears the chip's reset flag, so the tool must remember the reset.
     for script in ["hue = 5", "status\nstatus\nhue = 5"] {
         let mut bench = Bench::<tda8376::Settings>::start();
         bench.chip.power_off();

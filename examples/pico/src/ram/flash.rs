@@ -27,7 +27,7 @@ unsafe extern "C" {
     static __ram_code: u8;
 }
 
-/// The whole flash. Its operations block the caller, and nothing else.
+/// The whole flash. Its operations block the caller, but interrupts keep running.
 pub struct Flash {
     _parts: (Peri<'static, FLASH>, Peri<'static, DMA_CH0>),
 }

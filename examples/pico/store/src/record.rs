@@ -15,7 +15,7 @@ pub(crate) const MAX_OTHER_LEN: usize = 2605;
 
 pub(crate) type Bytes = heapless::Vec<u8, MAX_OTHER_LEN>;
 
-/// Puts the header, a format version and a serial, before `body`.
+/// Puts the header (a format version and a serial number) before `body`.
 pub(crate) fn join(serial: u32, body: &[u8]) -> Option<Bytes> {
     let mut bytes = Bytes::new();
     for part in [&[VERSION][..], &serial.to_le_bytes(), body] {

@@ -11,9 +11,9 @@ use crate::error::Error;
 use crate::record::{self, MAX_OTHER_LEN, Record, Refusal};
 
 const RECORD: u8 = 0;
-/// The serial of the last record that was written whole. sequential-storage takes any item with a
-/// bad checksum for an unfinished write, and serves the one before. The receipt shows when that
-/// item had been finished and was damaged later.
+/// The key of the receipt: the serial number of the last record that was written whole.
+/// sequential-storage takes an item with a bad checksum for an unfinished write, and returns the
+/// one before. A receipt newer than that one shows that the item was finished, and damaged later.
 const RECEIPT: u8 = 1;
 
 /// Room for a key and a record, padded to any flash's word. Some flashes need it aligned too.
@@ -69,8 +69,8 @@ impl<F: NorFlash> Store<F> {
         let serial = self.receipt().await?.unwrap_or(0).saturating_add(1);
         let bytes = record::join(serial, body).ok_or(Error::TooLong)?;
 
-        // Moving on from a full sector looks up each item in it, which with no cache takes most of
-        // a second. Reads use no cache, so that they see the flash as it is.
+        // When a sector is full, sequential-storage looks up each item in it, which with no cache
+        // takes most of a second. Reads use no cache, so that they see the flash as it is.
         let range = MapConfig::new(self.map.flash_range());
         let cache = Cache::new(Uncached, Uncached, ArrayKeyPointers::<u8, 2>::new());
         let mut map = MapStorage::new(self.map.flash(), range, cache);

@@ -149,8 +149,9 @@ impl ChipTask {
         ControlFlow::Break(())
     }
 
-    /// A chip that loses power in mid-read seems to send ones from there on. So a new status that
-    /// ends in a 1 is accepted only if the chip ACKs another read.
+    /// Reads the chip's status into the bridge. A chip that loses power in mid-read seems to send 1
+    /// bits from there on. So a new status that ends in a 1 is accepted only if the chip ACKs
+    /// another read.
     async fn fetch(&mut self, i2c: &mut I2c<'_>) -> Result<(), Health> {
         let bridge = &self.relay.bridge;
         let (address, len) = (bridge.rules().address(), bridge.poll_len());

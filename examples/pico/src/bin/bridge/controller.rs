@@ -60,7 +60,8 @@ pub fn start(
     target::start(Pio::new(pio, Irqs), sda, scl, systick);
 }
 
-/// Sets the chip to answer for, and what a read gets. With no status, a read is refused.
+/// Sets the address that the NMI answers at, and the status that a read gets. With no status, reads
+/// are NACKed.
 pub fn offer(rules: &Rules, status: Option<&[u8]>) {
     if let Some(status) = status {
         let bytes: [u8; MAX_STATUS] = array::from_fn(|n| status.get(n).copied().unwrap_or(0xff));
@@ -86,12 +87,13 @@ struct StandIn {
     queue: Writer,
     /// What is left to send of the status, as it was when the read began.
     status: u32,
-    /// A read cannot wait for the queue to drain, so we use a guard here and not the `Bridge`'s.
+    /// Decides which reads to NACK. The `Bridge` has a guard too, but it sees writes only after the
+    /// queue, and a read cannot wait for that.
     guard: ReadGuard,
     /// The address whose transfers `guard` has recorded.
     guarded_address: u8,
-    /// What `guard` becomes if the write under way completes. A broken write's sub-address may
-    /// be noise, which must not make a constant dummy seem to vary.
+    /// What `guard` becomes if the write under way completes. A broken write's sub-address may be
+    /// noise, which the guard must not take for the controller selecting another register.
     next_guard: ReadGuard,
     is_first_byte: bool,
 }

@@ -47,11 +47,11 @@ async fn main(_spawner: Spawner) {
     let p = ram::init(CRYSTAL_MILLIS);
     let board = Board::start(p.UART0, p.PIN_0, p.PIN_1, p.USB, p.WATCHDOG);
 
-    // The rules come first, so that not one write gets past them.
+    // Load the rules before answering the controller, so that no write is forwarded without them.
     let mut flash = Flash::new(p.FLASH, p.DMA_CH0);
     let rules = shell::peek(&mut flash).unwrap_or(FALLBACK);
 
-    // The ports' interrupts give way to the chip's.
+    // The UART and USB interrupts get a lower priority than the chip's task.
     interrupt::UART0_IRQ.set_priority(Priority::P2);
     interrupt::USBCTRL_IRQ.set_priority(Priority::P2);
     interrupt::SWI_IRQ_0.set_priority(Priority::P1);

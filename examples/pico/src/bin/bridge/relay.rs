@@ -48,8 +48,8 @@ impl Relay {
         }
     }
 
-    /// The rest of that write. Each byte goes through the rules only when it is asked for, so a
-    /// long write starts as soon as a short one.
+    /// The remaining bytes of the write that `begin` started. Each goes through the rules only when
+    /// it is asked for, so a long write takes no longer to start than a short one.
     pub fn rest(&mut self) -> impl Iterator<Item = u8> {
         let byte = || if let Step::Byte(byte) = self.step()? { Some(byte) } else { None };
         iter::from_fn(byte).fuse()

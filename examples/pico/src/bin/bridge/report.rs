@@ -45,7 +45,7 @@ pub struct Lost {
     pub losses: Losses,
     /// Transfers that ended in mid-byte, or had a false start or stop.
     pub broken: u32,
-    /// Writes of the address alone.
+    /// Writes of the address alone, which the RP2040's I²C block cannot forward.
     pub empty: u32,
 }
 

@@ -22,7 +22,8 @@ use crate::report::{REPORT, Report};
 const VERSION: u8 = 1;
 type Record = heapless::String<2600>;
 
-/// The least time between reports. A chip that is off loses every write, which would flood them.
+/// The least time between reports. A chip that is off loses every write, which would flood the
+/// console.
 const NEWS_EVERY: Duration = Duration::from_secs(1);
 
 const HELP: &str = "\
@@ -40,7 +41,7 @@ const WHY_READS_ARE_REFUSED: &str = "\
 // The flash's futures never wait, so these three functions block on them. They are not inlined, so
 // that their buffers are on the stack only while they run, and not part of each terminal's task.
 
-/// The saved rules, read without the delay of a repair.
+/// Reads the saved rules quickly: it does not repair a damaged copy.
 #[inline(never)]
 pub fn peek(flash: &mut Flash) -> Option<Rules> {
     block_on(Slot::Rules.of(flash).peek_bytes(decode)).ok()?
@@ -102,7 +103,8 @@ impl Shared {
         }
     }
 
-    /// `overwrite` lifts the guard on a record that only other firmware can read.
+    /// Saves the rules. Only with `overwrite` does it replace a record that only other firmware can
+    /// read.
     fn save(&mut self, overwrite: bool, out: &mut impl Write) -> fmt::Result {
         match write(&mut self.flash, &self.rules, overwrite) {
             Ok(copies) => {

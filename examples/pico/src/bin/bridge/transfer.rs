@@ -29,7 +29,8 @@ pub fn set_idle(is_idle: bool) {
     IS_IDLE.store(is_idle, Relaxed);
 }
 
-/// A chip with no power drags its wires low. That shows even while a status is held, unpolled.
+/// Whether SDA or SCL is low on an idle bus, as when the chip has no power. This works even while
+/// polling has stopped until the controller reads the status.
 pub fn is_unpowered() -> bool {
     IS_IDLE.load(Relaxed) && !wires_are_high()
 }

@@ -9,7 +9,7 @@ use embassy_sync::pipe::Pipe;
 
 use crate::trace::Line;
 
-/// Enough for 4 KiB on the bus, as writes of one register each.
+/// Room for the text of 4 KiB of bus traffic, sent as single-register writes.
 const SIZE: usize = 40 * 1024;
 /// Kept free for the line that marks a loss.
 const RESERVE: usize = 32;

@@ -81,7 +81,8 @@ impl Framer {
                         emit(Event::Start);
                         Self::Started { is_repeated: !matches!(state, Self::Idle(_)) }
                     }
-                    // A spike on SDA inside a transfer looks like this, and then more bytes follow.
+                    // A repeated start and then a stop may be a spike on SDA inside a transfer, so
+                    // count the very next stray byte as lost traffic.
                     Self::Started { is_repeated: true } => Self::Idle(STRAYS_FOR_LOSS - 1),
                     _ => Self::Idle(0),
                 }

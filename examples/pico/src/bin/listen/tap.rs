@@ -33,7 +33,7 @@ static RINGS: [Ring; 2] = [const { Ring([const { AtomicU32::new(0) }; SLOTS]) };
 /// What was on the wires.
 #[derive(Clone, Copy)]
 pub enum Symbol {
-    /// Nine clocks.
+    /// Eight data bits and their ACK bit.
     Byte { value: u8, acknowledged: bool },
     /// A start or a stop, and the clocks since the last symbol.
     Condition { is_start: bool, clocks: u32 },
@@ -137,7 +137,7 @@ fn set_up_channel(number: u8, from: *mut u32, request: TreqSel) {
 }
 
 impl Symbol {
-    /// tap.pio describes a word.
+    /// Decodes a word from the state machine. tap.pio describes its format.
     fn from_word(word: u32) -> Self {
         if word & 0b10 == 0 {
             let clocks = (word & 0xaaaa_aaaa).count_ones();

@@ -23,8 +23,8 @@ pub struct Calibration {
 }
 
 impl Calibration {
-    /// Starts from the saved calibration, or from the factory's if none was ever saved. `out` is
-    /// told which.
+    /// Starts from the saved calibration, or from the factory's if none was ever saved. It writes
+    /// the result of the load to `out`.
     pub fn start(factory: Factory<Settings>, flash: &mut Flash, out: &mut impl Write) -> Self {
         let (console, settings) = (Console::with_factory(&factory), factory.settings());
         let mut calibration = Self { factory, console, settings, refused: false, saved: None };

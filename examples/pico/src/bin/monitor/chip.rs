@@ -19,7 +19,8 @@ const RESEND_EVERY: Duration = Duration::from_secs(2);
 const DARKEN_EVERY: Duration = Duration::from_millis(250);
 /// A start that takes longer than this is reported at the console.
 const SLOW_START: Duration = Duration::from_millis(500);
-/// A slider that moves in every frame must not stop the refresh, where only one write fits a window.
+/// Reserves one window in 8 for the refresh. Otherwise, where only one write fits a window, a
+/// setting that changes in every frame would starve it.
 const REFRESH: Refresh = Refresh::one_window_in(8);
 
 type Chip<'a> = Sequencer<Settings, Timed<'a>>;
@@ -153,7 +154,8 @@ fn waiting_for(supply: Supply) -> Option<Status> {
 async fn send(chip: &mut Chip<'_>, window: Option<Window>, resend: bool) -> Result<Status, Error> {
     let status = match window {
         Some(window) => match chip.refresh_within_async(window).await {
-            // A step in the picture for one frame is better than a setting that never arrives.
+            // The window is unusable, so write outside it. A glitch for one frame is better than a
+            // setting that never arrives.
             Err(error @ Error::Window(_)) => Status::BadWindow(error),
             outcome => return outcome.map(|_| Status::InSync),
         },
@@ -167,7 +169,8 @@ async fn send(chip: &mut Chip<'_>, window: Option<Window>, resend: bool) -> Resu
     Ok(status)
 }
 
-/// Runs beside a start, and returns if the set is put to sleep or switched off.
+/// Runs concurrently with `power_up`, and returns to cancel it if the set is put to sleep or
+/// switched off.
 async fn cancelled(power: &mut Power) {
     let started = Instant::now();
     while dark().is_none() && power.supply() == Supply::On {

@@ -18,7 +18,8 @@ bind_interrupts!(struct Irqs {
     PIO0_IRQ_0 => InterruptHandler<PIO0>;
 });
 
-/// Starts answering, for good. If the library has no EDID for the set, the pins are left alone.
+/// Starts serving the EDID, which goes on until reset. If the library has no EDID for the set, the
+/// pins are left alone.
 pub fn start(pio: Peri<'static, PIO0>, sda: Peri<'static, PIN_2>, scl: Peri<'static, PIN_3>) {
     if Settings::__EDID.is_some() {
         let systick = defmt::unwrap!(cortex_m::Peripherals::take()).SYST;

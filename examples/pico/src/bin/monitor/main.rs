@@ -36,7 +36,7 @@ use crate::shared::FACTORY;
 use crate::sync::VSync;
 use crate::tuning::Tuning;
 
-/// Enough for the boards with the slowest crystals.
+/// The crystal's start-up time, long enough for the boards with the slowest crystals.
 const CRYSTAL_MILLIS: u32 = 64;
 
 static URGENT: InterruptExecutor = InterruptExecutor::new();
@@ -63,7 +63,8 @@ async fn main(_spawner: Spawner) {
     let sync = VSync::new(Input::new(p.PIN_6, Pull::Down));
     let urgent = URGENT.start(interrupt::SWI_IRQ_0);
     urgent.spawn(defmt::unwrap!(chip::run(bus, sync, power)));
-    // A save blocks the console's thread for long enough to miss a press.
+    // The button runs here too, because a save blocks the console's thread for long enough to miss
+    // a press.
     urgent.spawn(defmt::unwrap!(power::button(p.PIN_9)));
 
     let start = async {

@@ -17,7 +17,8 @@ pub enum Status {
     Starting,
     LostPower,
     Dark(Dark),
-    /// With the reason why the picture would be dark even if the set were on.
+    /// The set is switched off. It holds the reason, if any, why the picture would be dark even if
+    /// the set were on.
     Off(Option<Dark>),
     Settling,
     Failed(Error),

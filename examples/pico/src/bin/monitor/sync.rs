@@ -8,7 +8,7 @@ use embassy_time::{Duration, Instant, Timer, WithTimeout};
 use crate::shared::{PULSES, report};
 use crate::status::Pulses;
 
-/// 200 to 40 Hz, in microseconds.
+/// The frame periods that count as V-sync, in microseconds: 200 Hz to 40 Hz.
 const PERIODS: RangeInclusive<u64> = 5_000..=25_000;
 /// How early or late an edge may be. Some sources are out by a whole line.
 const JITTER_MICROS: u64 = 80;

@@ -36,8 +36,8 @@ const MAX_KHZ: u16 = (Settings::MAX_SCL_HZ / 1000) as u16;
 const CAUTIOUS_HZ: u32 = 50_000;
 /// The RP2040 stretches each clock period by a few cycles and by the bus's rise time.
 const REAL_CLOCK_PERCENT: u32 = 85;
-/// Covers the time from the sync edge to the first write: see docs/performance.md. Registers that
-/// must go together take longest to plan.
+/// The software overhead allowed for each write. It covers the time from the sync edge to the first
+/// write (see docs/performance.md), which is longer for a chip with `TOGETHER` groups.
 const OVERHEAD_MICROS: u32 = if Settings::TOGETHER.is_empty() { 100 } else { 250 };
 
 /// The two settings as the chip's task uses them. The console's task converts them, to
