@@ -62,7 +62,7 @@ fn a_senseless_rule_fails_the_build() {
         pub const FEW: bridge::Rules<1> = rules! { chip = m61311::Settings; drop("dac1"); drop("dac2"); };
         pub const LOW: bridge::Rules<1, 7> = rules! { chip = m61311::Settings; drop("dac1"); };"#;
     let errors = errors_of("rules", "check", source);
-    for cause in ["the value does not fit", "too many rules", "beyond the size"] {
+    for cause in ["the value does not fit", "too many rules", "raise REGISTERS"] {
         assert!(errors.contains(cause), "no {cause:?} in:\n{errors}");
     }
 }

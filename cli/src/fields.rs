@@ -49,7 +49,7 @@ fn print_registers<S: RegisterMap>(out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "A digit is a fixed bit, which no setting changes.")?;
     }
     if !S::UNNAMED.iter().all(Unnamed::is_fixed) {
-        writeln!(out, "? is the driver's to set, and is no field.")?;
+        writeln!(out, "? belongs to no field: only the driver sets it.")?;
     }
     Ok(())
 }

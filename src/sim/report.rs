@@ -92,7 +92,7 @@ impl Display for Violation {
             }
             Self::Read => f.write_str("the chip cannot be read"),
             Self::SkippedStart => {
-                f.write_str("the chip was written to before its status showed the reset over")
+                f.write_str("the chip was written to before its reset flag was read as clear")
             }
             Self::EepromWrite => {
                 f.write_str("the factory calibration in the EEPROM was overwritten")

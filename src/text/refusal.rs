@@ -80,7 +80,7 @@ impl Display for Refusal {
         match &self.0 {
             Cause::TooLong => write!(f, "line too long: it may have up to {MAX_LINE} bytes"),
             Cause::NotText => f.write_str("garbled line: it is not UTF-8 text"),
-            Cause::Lost => f.write_str("garbled line: the port lost some of it"),
+            Cause::Lost => f.write_str("garbled line: the port lost some of it, so send it again"),
             Cause::LostEarlier(done) => {
                 write!(f, "not {done}: the port lost some of this paste, so send it again")
             }

@@ -14,7 +14,8 @@ const MAX_TRANSFER: usize = 1 << 20;
 const MAX_UNREADABLE: u32 = 100;
 
 const NO_START: &str = "skipped data up to the next transfer, as its start is missing";
-const NO_BYTE: &str = "an acknowledge has no byte, so data is skipped up to the next transfer";
+const NO_BYTE: &str =
+    "an acknowledge has no byte before it, so data is skipped up to the next transfer";
 pub const BROKEN: &str = "a transfer ends in mid-byte, so none of its bytes is trusted";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -220,8 +221,9 @@ impl DoubtLog {
 
     pub fn finish(self) -> Doubts {
         self.warnings.finish();
-        let rest = (self.more_gaps > 0)
-            .then(|| format!("{} more stretches were skipped or are in doubt", self.more_gaps));
+        let rest = (self.more_gaps > 0).then(|| {
+            format!("{} more stretches of the capture were skipped or are in doubt", self.more_gaps)
+        });
         self.guesses.into_iter().chain(self.gaps).chain(rest).collect()
     }
 }

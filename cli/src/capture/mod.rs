@@ -142,6 +142,6 @@ fn spool(input: impl Read) -> Result<SpooledTempFile> {
     let mut file = tempfile::spooled_tempfile(LOOK_AHEAD);
     let len = io::copy(&mut input.take(MAX_PIPED + 1), &mut file)
         .context("cannot copy the capture to a temporary file")?;
-    ensure!(len <= MAX_PIPED, "the limit for this form in a pipe is 4 GiB: name the file instead");
+    ensure!(len <= MAX_PIPED, "this format can be piped only up to 4 GiB: name the file instead");
     Ok(file)
 }

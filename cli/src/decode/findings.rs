@@ -61,9 +61,8 @@ pub fn of<S: Contrast + RgbGain>(
         let sentence = observer.doubt(field).and_then(|(doubt, place)| match doubt {
             Doubt::NotAcknowledged(meant) => value
                 .map(|_| format!("{name} was last sent {meant}, at {place}, with no acknowledge")),
-            Doubt::UndefinedBurst => {
-                value.map(|_| format!("{name} may have taken another byte of the write at {place}"))
-            }
+            Doubt::UndefinedBurst => value
+                .map(|_| format!("{name} may have been changed by the undefined burst at {place}")),
             // The tool reports lost traffic for the whole capture, so only `Broken` is left.
             _ => Some(format!("{place}: {BROKEN}")),
         });

@@ -107,7 +107,7 @@ impl Document {
             .map(|(line, error)| format!("{}: line {line}: {error}", self.name))
             .collect();
         if errors.len() > MAX_ERRORS {
-            messages.push(format!("and more, past the first {MAX_ERRORS}"));
+            messages.push(format!("and more, past the first {MAX_ERRORS} errors"));
         }
         ensure!(messages.is_empty(), messages.join("\n       "));
         Ok(())

@@ -3,7 +3,7 @@
 use crt_preamp::lexer;
 
 pub const HELP: &str = "\
-save FILE           store them in FILE, and use that from now on
+save FILE           save the profile in FILE, and use that file from now on
 overwrite FILE      the same, even if FILE holds something other than this chip's profile
 sleep               darken the picture; changes then wait for wake
 wake                start the chip afresh, and light it again

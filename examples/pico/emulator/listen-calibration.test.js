@@ -220,7 +220,7 @@ describe("monitor", () => {
       before.run(100);
       assert.match(before.uart.type(`limit contrast 0 ${most}\rsave\r`, 400), /\nsaved/);
       const rig = listening("m61311", [START_UPS.m61311], { flash: before.mcu.flash });
-      assert.match(rig.ask("save", SAVE_MILLIS), kept ? /^saved$/ : /^# .* lifted: .*\nsaved$/);
+      assert.match(rig.ask("save", SAVE_MILLIS), kept ? /^saved$/ : /^# .* removed, .*\nsaved$/);
       const limits = monitorAfter(rig.pico, "m61311").uart.type("limit\r");
       assert.match(limits, kept ? /limit.contrast = \[0, 220\]/ : /no limits/);
     });

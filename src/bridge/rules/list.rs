@@ -145,7 +145,7 @@ impl<const N: usize> List<N> {
             while index < self.len && self.rules[index].source().is_some() {
                 let depth = self.deepest_before(&self.rules[index]) + 1;
                 if depth as usize > self.len {
-                    return refuse("that makes a loop of copies");
+                    return refuse("that makes a loop of copies: remove one first");
                 }
                 settled &= depth == self.depths[index];
                 self.depths[index] = depth;

@@ -182,9 +182,7 @@ impl<const N: usize, const REGISTERS: usize> Rules<N, REGISTERS> {
         if register >= REGISTERS
             || matches!(action, Action::Copy { source, .. } if source.register as usize >= REGISTERS)
         {
-            return refuse(
-                "the register is beyond the size: raise REGISTERS in Rules<N, REGISTERS>",
-            );
+            return refuse("the register is out of range: raise REGISTERS in Rules<N, REGISTERS>");
         }
         let named = [target.field.is_some(), is_source_named];
         self.list = attempt!(self.list.with(Rule { target: target.span, action, named }));
@@ -199,7 +197,7 @@ impl<const N: usize, const REGISTERS: usize> Rules<N, REGISTERS> {
         let target = attempt!(Target::find(&self.chip, target));
         let list = attempt!(self.list.without(verb, target.span));
         if list.as_slice().len() == self.list.as_slice().len() {
-            return refuse("there is no such rule");
+            return refuse("there is no such rule: give its target exactly as rules lists it");
         }
         self.list = list;
         Ok(())

@@ -46,7 +46,7 @@ impl Chip {
             _ => return refuse("not a chip's address: it may be 0x08 to 0x77"),
         }
         if !matches!(burst, None | Some(Burst::NONE | Burst::INCREMENT)) {
-            return refuse("any burst rule but increment or none needs a map");
+            return refuse("a chip with no map must have the burst rule increment or none");
         }
         Ok(Self {
             name: None,
@@ -159,7 +159,9 @@ impl Target {
         if let (Some(a), Some(b)) = (self.field, source.field)
             && (a.kind() as u8 != b.kind() as u8 || !are_alike(a.choices(), b.choices()))
         {
-            return refuse("the two fields take different values: copy their bits if you mean it");
+            return refuse(
+                "the two fields take different values: to copy raw bits, write as in 0x06[7:3]",
+            );
         }
         Ok(())
     }

@@ -68,7 +68,7 @@ impl Console {
         match line {
             Line::Blank => kind = ReplyKind::Nothing,
             Line::Chip(..) | Line::Rule { .. } if self.refused.is_some() => {
-                return refuse("ignored, as its chip was refused: type rules, or clear, to go on");
+                return refuse("ignored after a refused chip line: type rules or clear to go on");
             }
             Line::Chip(setting, value) => {
                 set_chip(rules, setting, value).inspect_err(|_| self.refused = Some(setting))?;

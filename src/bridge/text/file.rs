@@ -75,7 +75,7 @@ fn read_chip(text: &str) -> Result<Chip, RuleError> {
 }
 
 fn refuse_repeat() -> Result<(), RuleError> {
-    refuse("an earlier line gives this already")
+    refuse("an earlier line already sets this: remove one of the two")
 }
 
 /// Numbered lines, which may end with CR, LF or both.

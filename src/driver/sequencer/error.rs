@@ -57,7 +57,7 @@ impl<E: Debug> Display for SequenceError<E> {
         match self {
             Self::Bus(error) => write!(f, "bus error: {error:?}"),
             Self::Window(error) => Display::fmt(error, f),
-            Self::NotStarted => f.write_str("the chip has not been started"),
+            Self::NotStarted => f.write_str("the chip is not running: it must be started first"),
             Self::Reset => {
                 f.write_str("the chip has had a power-on reset, and must be started again")
             }

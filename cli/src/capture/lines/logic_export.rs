@@ -13,7 +13,7 @@ use crate::capture::row::{Ack, Event, Row, Rows};
 use crate::capture::time::{Time, TimeParser};
 use crate::text::{self, Line, either};
 
-const SPLIT_BY_TIME: &str = "every packet is numbered 0, so the transfers were split by time; Logic 2's Export Table has no such doubt";
+const SPLIT_BY_TIME: &str = "every packet is numbered 0, so the transfers were split by time; to be sure of them, use Logic 2's Export Table";
 const NO_TIMES: &str = "every packet is numbered 0, and the times are missing or too coarse to split them by: from Logic 2, use Export Table";
 const CLOSE_CALL: &str = "the times do not say for sure whether a transfer starts here";
 const SHARED_ID: &str = "one Packet ID has two transfers, so others may be run together; from Logic 2, use Export Table";

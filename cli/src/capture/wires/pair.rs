@@ -50,7 +50,7 @@ pub fn choose(
     let describe = |[scl, sda]: [usize; 2]| {
         format!("SCL is {} and SDA is {}", quote(&names[scl]), quote(&names[sda]))
     };
-    let taken = format!("by the signals, {}; --scl and --sda override", describe(best));
+    let taken = format!("judging by the signals, {}; --scl and --sda override", describe(best));
     if is_misnamed {
         report::warn(format_args!("as named, the channels do not look like I2C; {taken}"));
         if !named.contains(&[best[1], best[0]]) {

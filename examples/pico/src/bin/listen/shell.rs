@@ -105,7 +105,7 @@ impl<'a> Terminal<'a> {
             (Err(error), _) => writeln!(out, "error: not saved: {error}"),
             (Ok(copies), None) => flash::report(out, "saved", copies),
             (Ok(copies), Some(misfit)) => {
-                writeln!(out, "# the saved limits did not fit, and are lifted: {misfit}")?;
+                writeln!(out, "# the saved limits are removed, as they exclude a value: {misfit}")?;
                 flash::report(out, "saved", copies)
             }
         }
