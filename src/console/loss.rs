@@ -5,7 +5,7 @@ use super::echo::LOST;
 use crate::text::refusal::Cause;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Losses {
+pub(super) struct LossTracker {
     /// How many letters of `chip` the line starts with, or `None` if it starts otherwise. A lost
     /// byte counts as any letter.
     chip: Option<usize>,
@@ -17,7 +17,7 @@ pub(super) struct Losses {
     in_chip_line: bool,
 }
 
-impl Losses {
+impl LossTracker {
     pub(super) const NONE: Self =
         Self { chip: Some(0), in_line: false, in_paste: false, in_chip_line: false };
 

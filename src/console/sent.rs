@@ -6,14 +6,14 @@ pub(super) enum Kind {
     /// Our echo of a line that the user typed.
     Command,
     /// The first line of a message that answers no command.
-    News,
+    Unprompted,
     /// A line that followed another in the same output.
     Later,
     /// A `Later` line whose predecessor has been echoed, so that its own echo is expected next.
     Due,
 }
 
-const KINDS: [Kind; 4] = [Kind::Command, Kind::News, Kind::Later, Kind::Due];
+const KINDS: [Kind; 4] = [Kind::Command, Kind::Unprompted, Kind::Later, Kind::Due];
 
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {

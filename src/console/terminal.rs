@@ -4,7 +4,7 @@ use core::fmt::Write;
 
 use super::echo::{Echoes, LOST, Verdict, is_end};
 use super::line::LineBuffer;
-use super::loss::Losses;
+use super::loss::LossTracker;
 use super::sent::Kind;
 use crate::text::refusal::{Cause, Refusal as Error};
 
@@ -60,7 +60,7 @@ pub struct Terminal<const N: usize> {
     is_answering: bool,
     /// Bytes were dropped as an echo that may really have been the start of this line.
     in_doubt: bool,
-    losses: Losses,
+    losses: LossTracker,
     /// Pauses since the last input, and since the last input or output.
     no_input: u8,
     no_traffic: u8,
@@ -84,7 +84,7 @@ impl<const N: usize> Terminal<N> {
             after_cr: false,
             is_answering: false,
             in_doubt: false,
-            losses: Losses::NONE,
+            losses: LossTracker::NONE,
             no_input: 0,
             no_traffic: 0,
         }
@@ -120,7 +120,7 @@ impl<const N: usize> Terminal<N> {
         if !text.is_empty() {
             self.no_traffic = 0;
             let is_answer = core::mem::take(&mut self.is_answering);
-            self.echoes.sent.add(text, if is_answer { Kind::Command } else { Kind::News });
+            self.echoes.sent.add(text, if is_answer { Kind::Command } else { Kind::Unprompted });
         }
     }
 

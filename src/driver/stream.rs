@@ -12,7 +12,7 @@ use crate::map::registers::Registers;
 /// Enough to sweep a whole byte.
 const MAX_VALUES: usize = 256;
 
-type Frame = heapless::Vec<u8, { 1 + MAX_VALUES }>;
+type StreamFrame = heapless::Vec<u8, { 1 + MAX_VALUES }>;
 
 impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
     /// Stages the last value, and returns the write and its register, unless there are no values.
@@ -20,7 +20,7 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
         &mut self,
         set: fn(&mut S, T),
         values: &[T],
-    ) -> Result<Option<(Frame, Registers)>, StreamError<E>> {
+    ) -> Result<Option<(StreamFrame, Registers)>, StreamError<E>> {
         let flag = S::BURST.repeat.ok_or(StreamError::Unsupported)?;
         let Some(&last) = values.last() else { return Ok(None) };
         let with = |mut settings: S, value: T| {
@@ -46,7 +46,7 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
             settings
         };
         let data = values.iter().map(|&value| self.schedule.allowed(held(value)).byte(register));
-        let mut frame = Frame::new();
+        let mut frame = StreamFrame::new();
         for byte in [register as u8 | flag].into_iter().chain(data) {
             frame.push(byte).map_err(|_| StreamError::TooLong { max: MAX_VALUES })?;
         }

@@ -16,14 +16,14 @@ pub fn serialize<S: RegisterMap, F: Serializer>(
     let mut map = format.serialize_map(Some(1 + S::FIELDS.len()))?;
     map.serialize_entry(CHIP, S::NAME)?;
     for value in settings.values() {
-        map.serialize_entry(value.field().name(), &Spelled(value))?;
+        map.serialize_entry(value.field().name(), &ProfileValue(value))?;
     }
     map.end()
 }
 
-struct Spelled(Value);
+struct ProfileValue(Value);
 
-impl Serialize for Spelled {
+impl Serialize for ProfileValue {
     fn serialize<F: Serializer>(&self, format: F) -> Result<F::Ok, F::Error> {
         let Self(value) = self;
         let mut names = value.choices().map(Choice::name);

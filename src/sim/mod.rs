@@ -33,7 +33,7 @@ pub use report::{Nack, Violation};
 use crate::map::RegisterMap;
 use crate::map::error::FieldError;
 use crate::map::registers::only;
-use state::{Eeprom, State};
+use state::{ChipState, Eeprom};
 
 /// A simulated chip with the register map `S`. It sees only the bytes on the bus.
 ///
@@ -41,8 +41,8 @@ use state::{Eeprom, State};
 #[derive(Clone)]
 pub struct Chip<S: RegisterMap, Log = fn(&[u8])> {
     /// Never borrowed while a caller's code runs, so no borrow can fail. It is built on first use,
-    /// because `State::new` cannot be `const`.
-    state: RefCell<Option<State<S>>>,
+    /// because `ChipState::new` cannot be `const`.
+    state: RefCell<Option<ChipState<S>>>,
     log: RefCell<Log>,
 }
 
@@ -129,7 +129,7 @@ impl<S: RegisterMap, Log> Chip<S, Log> {
 
     /// Cuts the power. The chip forgets everything and answers nothing.
     pub fn power_off(&self) {
-        self.with(State::power_off);
+        self.with(ChipState::power_off);
     }
 
     /// Restores the power. The chip holds its default, or junk if the datasheet promises nothing.
@@ -146,8 +146,8 @@ impl<S: RegisterMap, Log> Chip<S, Log> {
         self.with(|state| state.set_standby(standby));
     }
 
-    fn with<R>(&self, change: impl FnOnce(&mut State<S>) -> R) -> R {
-        change(self.state.borrow_mut().get_or_insert_with(State::new))
+    fn with<R>(&self, change: impl FnOnce(&mut ChipState<S>) -> R) -> R {
+        change(self.state.borrow_mut().get_or_insert_with(ChipState::new))
     }
 }
 

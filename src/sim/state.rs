@@ -18,7 +18,7 @@ use crate::map::sequence::Handshake;
 use crate::map::status::StatusBytes;
 
 #[derive(Clone)]
-pub(super) struct State<S> {
+pub(super) struct ChipState<S> {
     pub(super) registers: S,
     pub(super) in_effect: S,
     pub(super) written: Registers,
@@ -58,7 +58,7 @@ pub(super) fn is_eeprom<S: RegisterMap>(address: u8) -> bool {
     S::SEQUENCE.eeprom.is_some_and(|eeprom| eeprom.address == address)
 }
 
-impl<S: RegisterMap> State<S> {
+impl<S: RegisterMap> ChipState<S> {
     pub(super) fn new() -> Self {
         let mut state = Self {
             registers: S::DEFAULT,

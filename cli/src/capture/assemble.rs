@@ -19,7 +19,7 @@ const NO_BYTE: &str =
 pub const BROKEN: &str = "a transfer ends in mid-byte, so none of its bytes is trusted";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+enum AssemblerState {
     /// No transfer is open, so a data byte would have no address.
     Idle,
     Open,
@@ -32,7 +32,7 @@ pub struct Assembler<'a> {
     assumes_acks: bool,
     analyzer: AnalyzerFilter<'a>,
     each: &'a mut Transfers<'a>,
-    state: State,
+    state: AssemblerState,
     transfer: Transfer,
     time_parser: TimeParser,
     unreadable: u32,
@@ -50,7 +50,7 @@ impl<'a> Assembler<'a> {
             assumes_acks: false,
             analyzer: AnalyzerFilter::new(analyzer),
             each,
-            state: State::Idle,
+            state: AssemblerState::Idle,
             transfer: Transfer::default(),
             time_parser: TimeParser::default(),
             unreadable: 0,
@@ -70,7 +70,7 @@ impl<'a> Assembler<'a> {
         }
         match row.event {
             Event::Nothing => {}
-            Event::Boundary => self.close(State::Idle)?,
+            Event::Boundary => self.close(AssemblerState::Idle)?,
             Event::Address { address, read, ack } => {
                 match self.numbers.address(address, read).with_context(|| row.place)? {
                     Some(address) => self.open(row, address, read, ack)?,
@@ -84,7 +84,7 @@ impl<'a> Assembler<'a> {
             Event::Ack(ack) => match self.transfer.acks.last_mut() {
                 Some(last @ Ack::Unknown) => *last = ack,
                 // The last byte already has its ACK, so a byte's row is missing.
-                _ if self.state == State::Open => self.skip(row, NO_BYTE, b"")?,
+                _ if self.state == AssemblerState::Open => self.skip(row, NO_BYTE, b"")?,
                 _ => {}
             },
             Event::Other | Event::Unreadable => self.skip_unreadable(row)?,
@@ -97,7 +97,7 @@ impl<'a> Assembler<'a> {
                 self.transfer.acks.iter_mut().skip(1).for_each(|ack| *ack = Ack::Unknown);
                 // Whether this puts a result in doubt depends on the chip, so `decode` decides.
                 self.doubts.warnings.warn(BROKEN, format_args!("{}: {BROKEN}", row.place));
-                self.close(State::Skipping)?;
+                self.close(AssemblerState::Skipping)?;
             }
             Event::Doubt(what) => self.doubts.gap(row.place, what, b""),
             Event::Guess(what) => self.doubts.guess(what),
@@ -106,7 +106,7 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn finish(mut self) -> Result<Doubts> {
-        self.close(State::Idle)?;
+        self.close(AssemblerState::Idle)?;
         self.analyzer.finish()?;
         if self.transfer.acks.is_empty() {
             report::warn("the capture holds no transfers");
@@ -116,7 +116,7 @@ impl<'a> Assembler<'a> {
 
     fn skip(&mut self, row: &Row<'_>, why: &'static str, text: &[u8]) -> Result<()> {
         self.doubts.gap(row.place, why, text);
-        self.close(State::Skipping)
+        self.close(AssemblerState::Skipping)
     }
 
     fn skip_unreadable(&mut self, row: &Row<'_>) -> Result<()> {
@@ -126,11 +126,11 @@ impl<'a> Assembler<'a> {
             self.unreadable < MAX_UNREADABLE,
             "{MAX_UNREADABLE} rows were not understood; if they are another analyser's, pass --analyzer, or see --radix and --address-bits"
         );
-        self.close(State::Idle)
+        self.close(AssemblerState::Idle)
     }
 
     fn open(&mut self, row: &Row<'_>, address: u8, read: bool, ack: Ack) -> Result<()> {
-        self.close(State::Open)?;
+        self.close(AssemblerState::Open)?;
         let transfer = &mut self.transfer;
         (transfer.place, transfer.address, transfer.read) = (row.place, address, read);
         transfer.time = self.time_parser.seconds(row.time);
@@ -147,7 +147,7 @@ impl<'a> Assembler<'a> {
     fn push(&mut self, row: &Row<'_>, byte: u8, read: Option<bool>, ack: Ack) -> Result<()> {
         let transfer = &mut self.transfer;
         match self.state {
-            State::Open if read.is_none_or(|read| read == transfer.read) => {
+            AssemblerState::Open if read.is_none_or(|read| read == transfer.read) => {
                 ensure!(
                     transfer.data.len() < MAX_TRANSFER,
                     "{}: the transfer is longer than the limit of {MAX_TRANSFER} bytes",
@@ -157,14 +157,14 @@ impl<'a> Assembler<'a> {
                 transfer.acks.push(ack);
                 Ok(())
             }
-            State::Skipping => Ok(()),
-            State::Open | State::Idle => self.skip(row, NO_START, b""),
+            AssemblerState::Skipping => Ok(()),
+            AssemblerState::Open | AssemblerState::Idle => self.skip(row, NO_START, b""),
         }
     }
 
     /// Passes the open transfer, if there is one, to `each`, and goes to the state `next`.
-    fn close(&mut self, next: State) -> Result<()> {
-        if std::mem::replace(&mut self.state, next) != State::Open {
+    fn close(&mut self, next: AssemblerState) -> Result<()> {
+        if std::mem::replace(&mut self.state, next) != AssemblerState::Open {
             return Ok(());
         }
         if self.assumes_acks {

@@ -39,14 +39,18 @@ fn parse(document: &Document, entries: &[Entry]) -> Result<Rules> {
     loop {
         let text: String = entries.iter().map(|entry| spell(entry) + "\n").collect();
         let error = match text.parse::<Rules>() {
-            Ok(rules) => return document.verdict(errors).map(|()| rules),
+            Ok(rules) => return document.fail_on_errors(errors).map(|()| rules),
             Err(error) => error,
         };
         match error.line() {
             Some(line) if errors.len() <= MAX_ERRORS => {
                 errors.push((entries.remove(line - 1).line, error.into()));
             }
-            _ => return document.verdict(errors).and(Err(anyhow!("{}: {error}", document.name))),
+            _ => {
+                return document
+                    .fail_on_errors(errors)
+                    .and(Err(anyhow!("{}: {error}", document.name)));
+            }
         }
     }
 }

@@ -101,7 +101,7 @@ impl Document {
     }
 
     /// Fails if there are `errors`, and lists them by line.
-    pub fn verdict(&self, mut errors: Vec<(usize, Error)>) -> Result<()> {
+    pub fn fail_on_errors(&self, mut errors: Vec<(usize, Error)>) -> Result<()> {
         errors.sort_by_key(|&(line, _)| line);
         let mut messages: Vec<String> = (errors.iter().take(MAX_ERRORS))
             .map(|(line, error)| format!("{}: line {line}: {error}", self.name))

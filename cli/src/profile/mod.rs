@@ -92,7 +92,7 @@ impl Profile {
             };
             errors.extend(outcome.err().map(|error| (entry.line, error)));
         }
-        self.document.verdict(errors)?;
+        self.document.fail_on_errors(errors)?;
 
         let names = S::FIELDS.iter().map(|field| field.name());
         let missing: Vec<&str> = names.filter(|name| !seen.contains_key(*name)).collect();

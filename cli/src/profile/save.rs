@@ -17,7 +17,7 @@ pub fn save(path: &Path, text: &str) -> Result<()> {
 }
 
 /// Finds out whether [`save`] would work, without changing any file.
-pub fn rehearse(path: &Path) -> Result<()> {
+pub fn check_writable(path: &Path) -> Result<()> {
     begin(path).map(drop).with_context(|| format!("cannot save {}", path.display()))
 }
 

@@ -40,10 +40,9 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let chip = chip.context("the profile does not exist; to start a new one, pass --chip")?;
     match (&args.profile, existing) {
         // A read-only profile is fine to start from, so only warn.
-        (_, Some(path)) => {
-            save::rehearse(path).unwrap_or_else(|error| report::warn(format_args!("{error:#}")))
-        }
-        (Some(path), None) => save::rehearse(path)?,
+        (_, Some(path)) => save::check_writable(path)
+            .unwrap_or_else(|error| report::warn(format_args!("{error:#}"))),
+        (Some(path), None) => save::check_writable(path)?,
         (None, None) => {}
     }
     with_chip!(chip, S => tune::<S>(args, profile.as_ref(), out))

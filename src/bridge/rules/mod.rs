@@ -11,7 +11,7 @@ use crate::map::RegisterMap;
 use crate::map::burst::Burst;
 use list::{Action, List, Rule, Verb};
 use macros::InferSizes;
-use target::{Chip, Span, Target};
+use target::{ChipSpec, Span, Target};
 
 /// A chip, and what to change on the way to it.
 ///
@@ -40,7 +40,7 @@ use target::{Chip, Span, Target};
 /// exceeds the sizes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rules<const N: usize = 32, const REGISTERS: usize = 256> {
-    pub(super) chip: Chip,
+    pub(super) chip: ChipSpec,
     list: List<N>,
 }
 
@@ -51,12 +51,12 @@ impl Rules {
 
     /// No rules yet, for a chip whose map gives the address, the burst rule and the names.
     pub const fn for_chip<S: RegisterMap>() -> Self {
-        Self::new(const { Chip::of::<S>() })
+        Self::new(const { ChipSpec::of::<S>() })
     }
 
     /// No rules yet, for a chip with no map. `burst` is [`Burst::INCREMENT`] or [`Burst::NONE`].
     pub const fn for_address(address: u8, burst: Burst) -> Result<Self, RuleError> {
-        Ok(Self::new(attempt!(Chip::at(address as i32, Some(burst)))))
+        Ok(Self::new(attempt!(ChipSpec::at(address as i32, Some(burst)))))
     }
 
     /// For `rules!`: no rules, for the same chip, at the sizes that the caller's type asks for.
@@ -163,7 +163,7 @@ impl<const N: usize, const REGISTERS: usize> Rules<N, REGISTERS> {
         self
     }
 
-    pub(super) const fn new(chip: Chip) -> Self {
+    pub(super) const fn new(chip: ChipSpec) -> Self {
         const { assert!(N < 255, "there can be at most 254 rules") };
         const { assert!(REGISTERS <= 256, "a sub-address selects one of at most 256 registers") };
         Self { chip, list: List::EMPTY }

@@ -9,7 +9,7 @@ use crate::map::image::Image;
 
 /// What rules need to know of their chip, whether or not it has a map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Chip {
+pub(crate) struct ChipSpec {
     pub(crate) name: Option<&'static str>,
     pub(crate) address: u8,
     /// `None` between an `address` line and its `burst` line.
@@ -23,7 +23,7 @@ pub(crate) struct Chip {
     pub(crate) max_scl_hz: u32,
 }
 
-impl Chip {
+impl ChipSpec {
     pub(crate) const fn of<S: RegisterMap>() -> Self {
         Self {
             name: Some(S::NAME),
@@ -95,7 +95,7 @@ pub(crate) struct Target {
 }
 
 impl Target {
-    pub(crate) const fn find(chip: &Chip, text: &str) -> Result<Self, RuleError> {
+    pub(crate) const fn find(chip: &ChipSpec, text: &str) -> Result<Self, RuleError> {
         let Some(burst) = chip.burst else {
             return refuse("the burst rule is missing: give burst = \"increment\" or \"none\"");
         };
@@ -122,7 +122,7 @@ impl Target {
     }
 
     /// Like `find`, but it refuses switches and choices, which have no offset or limit.
-    pub(super) const fn find_amount(chip: &Chip, text: &str) -> Result<Self, RuleError> {
+    pub(super) const fn find_amount(chip: &ChipSpec, text: &str) -> Result<Self, RuleError> {
         let target = attempt!(Self::find(chip, text));
         match target.field {
             Some(field) if !matches!(field.kind(), Kind::Number) => {

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Display, Formatter};
 
-use super::line::{Line, Setting, add_rule, chip_after, is};
+use super::line::{ChipKey, RulesLine, add_rule, chip_after, is};
 use crate::bridge::error::{RuleError, refuse};
 use crate::bridge::rules::Rules;
 use crate::bridge::shadow::Shadow;
@@ -32,7 +32,7 @@ use crate::text::lexer;
 pub struct Console {
     /// The `chip`, `address` or `burst` line that was refused. While this is set, rules are refused
     /// too, as they may be the rest of a pasted file for another chip.
-    refused: Option<Setting>,
+    refused: Option<ChipKey>,
 }
 
 impl Console {
@@ -56,29 +56,31 @@ impl Console {
         line: &str,
         rules: &'a mut Rules,
     ) -> Result<impl Display + use<'a>, RuleError> {
-        let line = Line::parse(line);
+        let line = RulesLine::parse(line);
         self.refused = self.refused.filter(|&refused| match line {
-            Line::Blank | Line::Rule { .. } => true,
+            RulesLine::Blank | RulesLine::Rule { .. } => true,
             // A burst rule belongs to the address before it.
-            Line::Chip(setting, _) => setting == Setting::Burst && refused != Setting::Burst,
-            Line::Other(word, _) => !is(word, "rules") && !is(word, "clear"),
+            RulesLine::ChipSpec(setting, _) => {
+                setting == ChipKey::Burst && refused != ChipKey::Burst
+            }
+            RulesLine::Other(word, _) => !is(word, "rules") && !is(word, "clear"),
         });
 
         let mut kind = ReplyKind::Count;
         match line {
-            Line::Blank => kind = ReplyKind::Nothing,
-            Line::Chip(..) | Line::Rule { .. } if self.refused.is_some() => {
+            RulesLine::Blank => kind = ReplyKind::Nothing,
+            RulesLine::ChipSpec(..) | RulesLine::Rule { .. } if self.refused.is_some() => {
                 return refuse("ignored after a refused chip line: type rules or clear to go on");
             }
-            Line::Chip(setting, value) => {
+            RulesLine::ChipSpec(setting, value) => {
                 set_chip(rules, setting, value).inspect_err(|_| self.refused = Some(setting))?;
             }
-            Line::Rule { verb, target, value } => add_rule(rules, verb, target, value)?,
-            Line::Other(word, rest) if is(word, "remove") => remove(rules, rest)?,
-            Line::Other(word, "") if is(word, "clear") => rules.clear(),
-            Line::Other(word, "") if is(word, "rules") => kind = ReplyKind::Listing,
-            Line::Other(word, "") if is(word, "help") || word == "?" => kind = ReplyKind::Help,
-            Line::Other(..) => return refuse("not understood: help lists the commands"),
+            RulesLine::Rule { verb, target, value } => add_rule(rules, verb, target, value)?,
+            RulesLine::Other(word, rest) if is(word, "remove") => remove(rules, rest)?,
+            RulesLine::Other(word, "") if is(word, "clear") => rules.clear(),
+            RulesLine::Other(word, "") if is(word, "rules") => kind = ReplyKind::Listing,
+            RulesLine::Other(word, "") if is(word, "help") || word == "?" => kind = ReplyKind::Help,
+            RulesLine::Other(..) => return refuse("not understood: help lists the commands"),
         }
         Ok(Reply { kind, rules })
     }
@@ -132,7 +134,7 @@ fn settable_bits(rules: &Rules, register: u8, mask: u8) -> u8 {
     bits
 }
 
-fn set_chip(rules: &mut Rules, setting: Setting, value: &str) -> Result<(), RuleError> {
+fn set_chip(rules: &mut Rules, setting: ChipKey, value: &str) -> Result<(), RuleError> {
     let chip = chip_after(Some(rules.chip), setting, value)?;
     if chip != rules.chip && rules.iter().len() > 0 {
         return refuse("the rules in force are for another chip: clear them first");
@@ -142,9 +144,9 @@ fn set_chip(rules: &mut Rules, setting: Setting, value: &str) -> Result<(), Rule
 }
 
 fn remove(rules: &mut Rules, what: &str) -> Result<(), RuleError> {
-    match Line::parse(what) {
-        Line::Rule { verb, target, value: "" } => rules.remove_kind(Some(verb), target),
-        Line::Other(_, "") => rules.remove(lexer::unquote(what)),
+    match RulesLine::parse(what) {
+        RulesLine::Rule { verb, target, value: "" } => rules.remove_kind(Some(verb), target),
+        RulesLine::Other(_, "") => rules.remove(lexer::unquote(what)),
         _ => refuse("not understood: expected remove TARGET, or remove KIND TARGET"),
     }
 }

@@ -3,11 +3,11 @@
 use core::fmt::{self, Display, Formatter};
 use core::str::FromStr;
 
-use super::line::{BURSTS, Line, Setting, add_rule, chip_after};
+use super::line::{BURSTS, ChipKey, RulesLine, add_rule, chip_after};
 use crate::bridge::error::{RuleError, refuse};
 use crate::bridge::rules::Rules;
 use crate::bridge::rules::list::{Action, Rule};
-use crate::bridge::rules::target::{Chip, Span};
+use crate::bridge::rules::target::{ChipSpec, Span};
 use crate::map::field::Field;
 use crate::map::registers::MAX_REGISTERS;
 
@@ -27,7 +27,7 @@ impl FromStr for Rules {
     fn from_str(text: &str) -> Result<Self, RuleError> {
         let mut rules = Self::new(read_chip(text)?);
         for (number, line) in lines(text) {
-            if let Line::Rule { verb, target, value } = line {
+            if let RulesLine::Rule { verb, target, value } = line {
                 let is_repeat = rules.clone().remove_kind(Some(verb), target).is_ok();
                 let added = if is_repeat {
                     refuse_repeat()
@@ -42,20 +42,20 @@ impl FromStr for Rules {
 }
 
 /// The chip that the `chip`, `address` and `burst` lines describe. It also refuses unknown lines.
-fn read_chip(text: &str) -> Result<Chip, RuleError> {
+fn read_chip(text: &str) -> Result<ChipSpec, RuleError> {
     let mut given = [None; 3];
     for (number, line) in lines(text) {
         match line {
-            Line::Chip(setting, value) => {
+            RulesLine::ChipSpec(setting, value) => {
                 given[setting as usize].replace((number, value)).map_or(Ok(()), |_| refuse_repeat())
             }
-            Line::Other(word, _) if word.starts_with('[') => {
+            RulesLine::Other(word, _) if word.starts_with('[') => {
                 refuse("a rules file has no tables: write a rule as force.sharpness = 12")
             }
-            Line::Other(..) => refuse(
+            RulesLine::Other(..) => refuse(
                 "not understood: expected chip, address, burst, force, offset, copy, limit or drop",
             ),
-            Line::Blank | Line::Rule { .. } => Ok(()),
+            RulesLine::Blank | RulesLine::Rule { .. } => Ok(()),
         }
         .map_err(|error| error.at(number))?;
     }
@@ -64,14 +64,14 @@ fn read_chip(text: &str) -> Result<Chip, RuleError> {
         chip_after(chip, setting, value).map_err(|error| error.at(number))
     };
     let chip = match given {
-        [Some(name), None, _] => set(None, Setting::Name, name)?,
-        [None, Some(address), _] => set(None, Setting::Address, address)?,
+        [Some(name), None, _] => set(None, ChipKey::Name, name)?,
+        [None, Some(address), _] => set(None, ChipKey::Address, address)?,
         [Some(_), Some((number, _)), _] => {
             return refuse("give chip or address, not both").map_err(|error| error.at(number));
         }
         [None, None, _] => return refuse("no chip is named: give chip, or address and burst"),
     };
-    given[Setting::Burst as usize].map_or(Ok(chip), |burst| set(Some(chip), Setting::Burst, burst))
+    given[ChipKey::Burst as usize].map_or(Ok(chip), |burst| set(Some(chip), ChipKey::Burst, burst))
 }
 
 fn refuse_repeat() -> Result<(), RuleError> {
@@ -79,8 +79,8 @@ fn refuse_repeat() -> Result<(), RuleError> {
 }
 
 /// Numbered lines, which may end with CR, LF or both.
-fn lines(text: &str) -> impl Iterator<Item = (usize, Line<'_>)> {
-    (1..).zip(text.lines().flat_map(|line| line.split('\r')).map(Line::parse))
+fn lines(text: &str) -> impl Iterator<Item = (usize, RulesLine<'_>)> {
+    (1..).zip(text.lines().flat_map(|line| line.split('\r')).map(RulesLine::parse))
 }
 
 /// A rules file: flat TOML that can be pasted into a [`Console`](crate::bridge::Console), or parsed.

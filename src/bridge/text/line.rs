@@ -4,15 +4,15 @@
 use crate::bridge::error::{Detail, RuleError, refuse, refuse_with};
 use crate::bridge::rules::Rules;
 use crate::bridge::rules::list::Verb;
-use crate::bridge::rules::target::{Chip, DOES_NOT_FIT, Target};
+use crate::bridge::rules::target::{ChipSpec, DOES_NOT_FIT, Target};
 use crate::map::RegisterMap;
 use crate::map::burst::Burst;
 use crate::text::lexer::{self, unquote};
 
 #[derive(Clone, Copy)]
-pub(super) enum Line<'a> {
+pub(super) enum RulesLine<'a> {
     Blank,
-    Chip(Setting, &'a str),
+    ChipSpec(ChipKey, &'a str),
     Rule {
         verb: Verb,
         target: &'a str,
@@ -24,16 +24,16 @@ pub(super) enum Line<'a> {
 
 /// The lines that say which chip the rules are for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Setting {
+pub(super) enum ChipKey {
     Name,
     Address,
     Burst,
 }
 
-const SETTINGS: [(&str, Setting); 3] =
-    [("chip", Setting::Name), ("address", Setting::Address), ("burst", Setting::Burst)];
+const SETTINGS: [(&str, ChipKey); 3] =
+    [("chip", ChipKey::Name), ("address", ChipKey::Address), ("burst", ChipKey::Burst)];
 
-impl<'a> Line<'a> {
+impl<'a> RulesLine<'a> {
     pub(super) fn parse(line: &'a str) -> Self {
         let line = lexer::code(line);
         let (word, rest) = lexer::split_word(line, &['.', '=']);
@@ -41,7 +41,7 @@ impl<'a> Line<'a> {
         if line.is_empty() {
             Self::Blank
         } else if let Some((_, setting)) = SETTINGS.iter().find(|(name, _)| is(word, name)) {
-            Self::Chip(*setting, unquote(after(rest, '=')))
+            Self::ChipSpec(*setting, unquote(after(rest, '=')))
         } else if let Some(verb) = Verb::named(word) {
             let (target, value) = lexer::split_word(after(rest, '.'), &['=']);
             Self::Rule { verb, target: unquote(target), value: after(value, '=') }
@@ -87,9 +87,9 @@ pub(super) const BURSTS: [(&str, Burst); 2] =
 
 macro_rules! find_chip {
     ($($chip:ident: $driver:ident,)+) => {
-        fn find_chip(name: &str) -> Result<Chip, RuleError> {
+        fn find_chip(name: &str) -> Result<ChipSpec, RuleError> {
             $(if crate::chips::$chip::Settings::is_named(name) {
-                return Ok(const { Chip::of::<crate::chips::$chip::Settings>() });
+                return Ok(const { ChipSpec::of::<crate::chips::$chip::Settings>() });
             })+
             let names = const { &[$(crate::chips::$chip::Settings::NAME),+] };
             refuse_with("unknown chip: give address and burst, or one of", Detail::Chips(names))
@@ -100,21 +100,21 @@ for_each_chip!(find_chip);
 
 /// The chip after a `chip`, `address` or `burst` line.
 pub(super) fn chip_after(
-    now: Option<Chip>,
-    setting: Setting,
+    now: Option<ChipSpec>,
+    setting: ChipKey,
     value: &str,
-) -> Result<Chip, RuleError> {
+) -> Result<ChipSpec, RuleError> {
     let unmapped = now.filter(|chip| chip.name.is_none());
     match setting {
         // Keep the current map if it has this name: it may be from another crate, and not in our list.
-        Setting::Name => now
+        ChipKey::Name => now
             .filter(|chip| chip.name.is_some_and(|name| is(value, name)))
             .map_or_else(|| find_chip(value), Ok),
-        Setting::Address => Chip::at(integer(value)?, unmapped.and_then(|chip| chip.burst)),
-        Setting::Burst => match (unmapped, BURSTS.iter().find(|(name, _)| is(value, name))) {
+        ChipKey::Address => ChipSpec::at(integer(value)?, unmapped.and_then(|chip| chip.burst)),
+        ChipKey::Burst => match (unmapped, BURSTS.iter().find(|(name, _)| is(value, name))) {
             (_, None) => refuse("unknown burst rule: expected \"increment\" or \"none\""),
             (None, _) => refuse("burst goes with address: a chip's map has its own burst rule"),
-            (Some(chip), Some((_, burst))) => Ok(Chip { burst: Some(*burst), ..chip }),
+            (Some(chip), Some((_, burst))) => Ok(ChipSpec { burst: Some(*burst), ..chip }),
         },
     }
 }

@@ -5,7 +5,7 @@ use crate::map::image::Image;
 use crate::map::sequence::{Calibration, EEPROM_LEN, Eeprom};
 
 /// For each register in turn, the byte of the EEPROM that holds it.
-const PLACES: [u8; 20] = [
+const REGISTER_OFFSETS: [u8; 20] = [
     0x34, 0x28, 0x29, 0x2A, 0x2B, 0x2C, 0x2D, 0x0C, 0x0F, 0x0E, //
     0x2E, 0x10, 0x11, 0x0D, 0x2F, 0x30, 0x32, 0x35, 0x31, 0x33,
 ];
@@ -41,7 +41,7 @@ fn parse<S: RegisterMap>(eeprom: &[u8; EEPROM_LEN]) -> Result<Calibration<S>, u8
     RANGES.step_by(2).try_for_each(|place| require(place, byte(place) <= byte(place + 1)))?;
 
     let ([mut min, mut max], mut settings) = (S::__BOUNDS, S::DEFAULT);
-    for (register, place) in PLACES.into_iter().enumerate() {
+    for (register, place) in REGISTER_OFFSETS.into_iter().enumerate() {
         settings.__store(register, byte(place));
         require(place, settings.byte(register) == byte(place))?;
     }

@@ -423,7 +423,7 @@ twins!(
         fn read(&mut self) -> Result<StatusBytes, SequenceError<I2C::Error>> {
             let state = self.reading();
             let status = twin!(self.amp.read()).map_err(SequenceError::Bus)?;
-            self.saw(&status, state);
+            self.restore_state_unless_reset(&status, state);
             Ok(status)
         }
 
@@ -432,7 +432,7 @@ twins!(
                 return Ok(Next::Send);
             }
             let status = twin!(self.read())?;
-            let outcome = self.judge(&status, unsent);
+            let outcome = self.check_status(&status, unsent);
             if let Err(SequenceError::ReadBack { .. }) = outcome {
                 twin!(self.power_down())?;
             }
@@ -530,7 +530,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         replace(&mut self.state, State::Off)
     }
 
-    fn saw(&mut self, status: &StatusBytes, before: State) {
+    fn restore_state_unless_reset(&mut self, status: &StatusBytes, before: State) {
         if S::SEQUENCE.handshake.is_none_or(|handshake| handshake.reset.code(status) == 0) {
             self.state = before;
         }
@@ -538,7 +538,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
 
     /// Checks `status` for a reset, a wrong part, or a read-back that differs from the settings. If
     /// the register that is read back is in `unsent`, a difference means a restart and not a fault.
-    fn judge<E>(
+    fn check_status<E>(
         &mut self,
         status: &StatusBytes,
         unsent: Registers,

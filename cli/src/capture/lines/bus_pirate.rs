@@ -27,7 +27,7 @@ enum Token {
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum State {
+enum LogState {
     #[default]
     Data,
     Address,
@@ -37,7 +37,7 @@ enum State {
 
 #[derive(Default)]
 struct BusPirateLog {
-    state: State,
+    state: LogState,
     has_brackets: bool,
     /// The end of the last line, if that may be half a token.
     partial_token: Vec<u8>,
@@ -93,19 +93,19 @@ impl BusPirateLog {
             (row.event, self.state) = match (token(&mut text), self.state) {
                 (Token::Blank, _) => continue,
                 (Token::Start, _) => {
-                    self.state = State::Address;
+                    self.state = LogState::Address;
                     continue;
                 }
-                (_, State::Garbled) => continue,
-                (Token::Stop, _) => (Event::Boundary, State::Data),
+                (_, LogState::Garbled) => continue,
+                (Token::Stop, _) => (Event::Boundary, LogState::Data),
                 // Where bytes have brackets, a byte without them has lost characters.
                 (Token::Byte(byte, ack, bracketed), state) if bracketed == self.has_brackets => {
                     match state {
-                        State::Address => (Event::from_address_byte(byte, ack), State::Data),
-                        _ => (Event::from_data_byte(byte, ack), State::Data),
+                        LogState::Address => (Event::from_address_byte(byte, ack), LogState::Data),
+                        _ => (Event::from_data_byte(byte, ack), LogState::Data),
                     }
                 }
-                _ => (Event::Garbled, State::Garbled),
+                _ => (Event::Garbled, LogState::Garbled),
             };
             rows(&row)?;
         }

@@ -14,9 +14,9 @@ const NO_ACKS: &str = "Logic's terminal shows no acknowledges for data, so they 
 const MAYBE_CUT: &str = "the file stops with no line end, so its last byte may have lost digits";
 
 /// Logic 2's data table: a row for each event.
-struct DataTable(Table, Columns);
+struct DataTable(Table, DataTableColumns);
 
-struct Columns {
+struct DataTableColumns {
     kind: usize,
     address: usize,
     data: usize,
@@ -26,7 +26,7 @@ struct Columns {
 
 pub fn recognise_table(line: Line<'_>, _: &[u8]) -> Option<Box<dyn Format>> {
     let (table, columns) = Table::with_header(line.text, |names| {
-        Some(Columns {
+        Some(DataTableColumns {
             kind: names.find("type")?,
             address: names.find("address")?,
             // Logic 2 leaves out a column that no row fills.
@@ -50,7 +50,7 @@ impl Format for DataTable {
     }
 }
 
-impl Columns {
+impl DataTableColumns {
     fn event<'a>(&self, cells: &Cells<'a>) -> Option<Event<'a>> {
         let number = |column| Number::Text(cells.number(column));
         let ack = || match cells.get(self.ack) {
@@ -137,7 +137,7 @@ pub fn ack(text: &[u8]) -> Option<Ack> {
 }
 
 /// Logic 2's terminal: `write to 0x44 ack data: 0x00 0x64`.
-struct Terminal {
+struct TerminalText {
     has_warned: bool,
 }
 
@@ -148,10 +148,10 @@ pub fn recognise_terminal(line: Line<'_>, _: &[u8]) -> Option<Box<dyn Format>> {
     else {
         return None;
     };
-    Some(Box::new(Terminal { has_warned: false }))
+    Some(Box::new(TerminalText { has_warned: false }))
 }
 
-impl Format for Terminal {
+impl Format for TerminalText {
     fn parse(&mut self, line: Line<'_>, rows: &mut Rows<'_>) -> Result<()> {
         let text = unpad(line.text);
         let Some((event, data)) = address(text) else {

@@ -22,11 +22,11 @@ const STARTS_LATE: &str = "the file starts at a later packet, whose first bytes 
 
 struct I2cExport {
     table: Table,
-    columns: Columns,
+    columns: ExportColumns,
     packets: PacketSplitter,
 }
 
-struct Columns {
+struct ExportColumns {
     id: usize,
     address: usize,
     data: usize,
@@ -36,7 +36,7 @@ struct Columns {
 
 pub fn recognise(line: Line<'_>, head: &[u8]) -> Option<Box<dyn Format>> {
     let (mut table, columns) = Table::with_header(line.text, |names| {
-        Some(Columns {
+        Some(ExportColumns {
             id: names.find("packetid")?,
             address: names.find("address")?,
             data: names.find("data")?,
@@ -70,7 +70,7 @@ impl Format for I2cExport {
     }
 }
 
-impl Columns {
+impl ExportColumns {
     fn row<'a>(&self, table: &'a mut Table, line: Line<'a>) -> (Row<'a>, Packet<'a>) {
         let mut packet = Packet::default();
         let row = table.row(line, |cells: &Cells<'a>| {

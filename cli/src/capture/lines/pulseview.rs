@@ -76,14 +76,14 @@ fn is_i2c(name: &[u8]) -> bool {
 /// The saved tabular decoder view: a row for each annotation.
 struct TabularView {
     table: Table,
-    columns: Columns,
+    columns: TabularColumns,
     annotations: AnnotationParser,
     sorter: Sorter,
     time_parser: TimeParser,
 }
 
 /// Any of these but `value` may be `ABSENT`, as the user can hide columns.
-struct Columns {
+struct TabularColumns {
     sample: usize,
     decoder: usize,
     row: usize,
@@ -94,7 +94,7 @@ pub fn recognise_table(line: Line<'_>, _: &[u8]) -> Option<Box<dyn Format>> {
     let (table, columns) = Table::with_header(line.text, |names| {
         let (decoder, row) = (names.any(&["decoder"]), names.any(&["annrow"]));
         let value = names.find("value").filter(|_| decoder != ABSENT || row != ABSENT)?;
-        Some(Columns { sample: names.any(&["sample"]), decoder, row, value })
+        Some(TabularColumns { sample: names.any(&["sample"]), decoder, row, value })
     })?;
     let (annotations, sorter, time_parser) = Default::default();
     Some(Box::new(TabularView { table, columns, annotations, sorter, time_parser }))
@@ -136,7 +136,7 @@ impl Format for TabularView {
 }
 
 /// How far out of sample order an annotation may be, counted in annotations.
-const WINDOW: usize = 20_000;
+const SORT_WINDOW: usize = 20_000;
 
 struct Annotation {
     sample: u64,
@@ -173,11 +173,15 @@ impl Sorter {
         }
         ensure!(
             sample >= self.last_sent,
-            "{place} is out of order by more than the limit of {WINDOW} annotations: sort the file by sample"
+            "{place} is out of order by more than the limit of {SORT_WINDOW} annotations: sort the file by sample"
         );
         self.last_added = sample;
         self.held.push(Annotation { sample, place, time, event });
-        if self.held.len() == 2 * WINDOW { self.send_oldest(WINDOW, rows) } else { Ok(()) }
+        if self.held.len() == 2 * SORT_WINDOW {
+            self.send_oldest(SORT_WINDOW, rows)
+        } else {
+            Ok(())
+        }
     }
 
     fn flush(&mut self, rows: &mut Rows<'_>) -> Result<()> {

@@ -27,7 +27,7 @@ pub enum Symbol {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum State {
+enum BusState {
     /// The capture may have begun in mid-transfer.
     #[default]
     Unknown,
@@ -44,7 +44,7 @@ enum State {
 pub struct Decoder {
     /// SCL, then SDA.
     levels: Option<[bool; 2]>,
-    state: State,
+    state: BusState,
     /// Clocks since the last byte, start or stop.
     clocks: u8,
     bits: u16,
@@ -59,14 +59,14 @@ impl Decoder {
     /// Where both lines changed at once, SDA is taken to have changed while SCL was low, as it must
     /// for a bit. On a free bus, though, two falling lines can only be a start.
     pub fn step(&mut self, levels: [bool; 2]) -> Option<Symbol> {
-        let is_free = self.state == State::Free && self.clocks == 0;
+        let is_free = self.state == BusState::Free && self.clocks == 0;
         match (self.levels.replace(levels)?, levels) {
             ([false, _], [true, sda]) => self.clock(sda),
             ([true, true], [scl, false]) if scl || is_free => {
                 self.had_clear_start = scl;
-                Some(Symbol::Start(self.enter(State::Address)))
+                Some(Symbol::Start(self.enter(BusState::Address)))
             }
-            ([true, false], [true, true]) => Some(Symbol::Stop(self.enter(State::Free))),
+            ([true, false], [true, true]) => Some(Symbol::Stop(self.enter(BusState::Free))),
             _ => None,
         }
     }
@@ -75,17 +75,17 @@ impl Decoder {
     pub fn ending(&self) -> Ending {
         // One extra rise of SCL is normal: a start or a stop needs one, and so does power-up.
         match (self.state, self.clocks) {
-            (State::Unknown | State::Free, 0 | 1) => Ending::Quiet,
-            (State::Unknown | State::Free, _) => Ending::NoStart,
-            (State::Address, 0 | 1) => Ending::Empty,
-            (State::Data, 0) if self.chip_acked => Ending::DuringAck,
+            (BusState::Unknown | BusState::Free, 0 | 1) => Ending::Quiet,
+            (BusState::Unknown | BusState::Free, _) => Ending::NoStart,
+            (BusState::Address, 0 | 1) => Ending::Empty,
+            (BusState::Data, 0) if self.chip_acked => Ending::DuringAck,
             // Some controllers stop inside the ninth clock, or add a spare one after a NACK.
-            (State::Data, 0 | 1) | (State::Nacked, 0..=2) => Ending::Whole,
+            (BusState::Data, 0 | 1) | (BusState::Nacked, 0..=2) => Ending::Whole,
             _ => Ending::MidByte,
         }
     }
 
-    fn enter(&mut self, state: State) -> Ending {
+    fn enter(&mut self, state: BusState) -> Ending {
         let ending = self.ending();
         (self.state, self.clocks) = (state, 0);
         ending
@@ -94,16 +94,17 @@ impl Decoder {
     fn clock(&mut self, sda: bool) -> Option<Symbol> {
         self.bits = self.bits << 1 | u16::from(sda);
         self.clocks = self.clocks.saturating_add(1);
-        if self.clocks != 9 || matches!(self.state, State::Unknown | State::Free) {
+        if self.clocks != 9 || matches!(self.state, BusState::Unknown | BusState::Free) {
             return None;
         }
-        let (byte, ack, is_address) = ((self.bits >> 1) as u8, !sda, self.state == State::Address);
+        let (byte, ack, is_address) =
+            ((self.bits >> 1) as u8, !sda, self.state == BusState::Address);
         if is_address {
             self.is_write = byte & 1 == 0;
         }
         self.chip_acked = ack && (is_address || self.is_write);
         (self.state, self.clocks) =
-            (if is_address && !ack { State::Nacked } else { State::Data }, 0);
+            (if is_address && !ack { BusState::Nacked } else { BusState::Data }, 0);
         Some(if is_address { Symbol::Address(byte, ack) } else { Symbol::Data(byte, ack) })
     }
 }

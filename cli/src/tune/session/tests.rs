@@ -51,7 +51,7 @@ fn a_change_that_the_chip_missed_is_sent_with_the_next_line() {
 }
 
 #[test]
-fn the_work_can_be_had_from_a_chip_that_is_gone() {
+fn dump_works_when_the_chip_does_not_answer() {
     let mut bench = Bench::<m61311::Settings>::start();
     bench.chip.power_off();
     let (failures, out, _) = bench.run("contrast = 200\ndump\nstatus");

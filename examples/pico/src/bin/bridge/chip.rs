@@ -45,8 +45,11 @@ pub async fn set_rules(rules: Rules) {
 
 #[embassy_executor::task]
 pub async fn run(mut bus: Bus, rules: Rules) {
-    let mut chip =
-        ChipTask { relay: Relay::new(rules), next_poll: Instant::now(), seen: Seen::default() };
+    let mut chip = ChipTask {
+        relay: Relay::new(rules),
+        next_poll: Instant::now(),
+        seen: ChipHistory::default(),
+    };
     loop {
         chip.publish();
         let mut i2c = bus.reset(chip.relay.bridge.rules().max_scl_hz()).await;
@@ -57,12 +60,12 @@ pub async fn run(mut bus: Bus, rules: Rules) {
 struct ChipTask {
     relay: Relay,
     next_poll: Instant,
-    seen: Seen,
+    seen: ChipHistory,
 }
 
 /// What we know of the chip at the present address.
 #[derive(Default)]
-struct Seen {
+struct ChipHistory {
     health: Health,
     has_acked_write: bool,
     has_acked_read: bool,
@@ -101,7 +104,7 @@ impl ChipTask {
     fn take_rules(&mut self) {
         let Ok(rules) = NEW_RULES.try_receive() else { return };
         if rules.address() != self.relay.bridge.rules().address() {
-            self.seen = Seen::default();
+            self.seen = ChipHistory::default();
         }
         self.next_poll = Instant::now();
         self.relay.set_rules(&rules);

@@ -25,7 +25,7 @@ use embassy_rp::interrupt::{InterruptExt, Priority};
 use embassy_sync::mutex::Mutex;
 use {defmt_rtt as _, panic_probe as _};
 
-use crate::shell::{Session, Shared};
+use crate::shell::{BridgeShell, Shared};
 
 /// In force while the flash holds no good record. For a chip that has no map, make it with
 /// `crt_preamp::rules!`, so that the set works even then.
@@ -62,5 +62,5 @@ async fn main(_spawner: Spawner) {
     controller::start(p.PIO0, p.PIN_2, p.PIN_3, defmt::unwrap!(cortex_m::Peripherals::take()).SYST);
 
     let shared = Mutex::new(Shared::start(flash, rules).await);
-    board.serve("crt-preamp bridge", |_| Session::new(&shared)).await
+    board.serve("crt-preamp bridge", |_| BridgeShell::new(&shared)).await
 }

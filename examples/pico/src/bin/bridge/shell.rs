@@ -132,7 +132,7 @@ impl Shared {
 }
 
 /// One terminal.
-pub struct Session<'a> {
+pub struct BridgeShell<'a> {
     shared: &'a Mutex<NoopRawMutex, Shared>,
     console: Console,
     /// The last report that this terminal was shown.
@@ -140,7 +140,7 @@ pub struct Session<'a> {
     next_news: Instant,
 }
 
-impl<'a> Session<'a> {
+impl<'a> BridgeShell<'a> {
     pub fn new(shared: &'a Mutex<NoopRawMutex, Shared>) -> Self {
         Self { shared, console: Console::new(), shown: Report::default(), next_news: Instant::MIN }
     }
@@ -159,7 +159,7 @@ impl<'a> Session<'a> {
     }
 }
 
-impl Shell for Session<'_> {
+impl Shell for BridgeShell<'_> {
     async fn greet(&mut self, out: &mut Text) -> fmt::Result {
         let shared = self.shared.lock().await;
         let chip = shared.rules.chip().unwrap_or("chip");

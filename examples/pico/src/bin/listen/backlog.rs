@@ -7,7 +7,7 @@ use crt_preamp_pico::shell::Text;
 use embassy_sync::blocking_mutex::raw::NoopRawMutex;
 use embassy_sync::pipe::Pipe;
 
-use crate::trace::Line;
+use crate::trace::TraceLine;
 
 /// Room for the text of 4 KiB of bus traffic, sent as single-register writes.
 const SIZE: usize = 40 * 1024;
@@ -27,17 +27,21 @@ impl Backlog {
     }
 
     /// Adds `line`, or a `lost` line in its place if there is no room.
-    pub fn push(&self, line: &Line) {
+    pub fn push(&self, line: &TraceLine) {
         let free = self.text.free_capacity();
         // After a loss, wait until half is free, or every other line would be `lost`.
         if self.is_losing.get() && (free < SIZE / 2 || line.is_continuation()) {
             return;
         }
         self.is_losing.set(free < line.text.len() + RESERVE);
-        if self.is_losing.get() { self.write(&Line::lost(line.time)) } else { self.write(line) }
+        if self.is_losing.get() {
+            self.write(&TraceLine::lost(line.time))
+        } else {
+            self.write(line)
+        }
     }
 
-    fn write(&self, line: &Line) {
+    fn write(&self, line: &TraceLine) {
         // `try_write` stops where the pipe's buffer wraps around, so it may take two calls.
         let written = self.text.try_write(&line.text).unwrap_or(0);
         if written < line.text.len() {

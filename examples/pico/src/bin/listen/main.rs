@@ -23,10 +23,10 @@ use embassy_sync::mutex::Mutex;
 use embassy_time::Timer;
 use event::Framer;
 use follower::Follower;
-use shell::Terminal;
+use shell::ListenShell;
 use static_cell::ConstStaticCell;
 use tap::Tap;
-use trace::{Line, Trace};
+use trace::{Trace, TraceLine};
 use {defmt_rtt as _, panic_probe as _};
 
 /// How many symbols are handled before the serial ports get a turn.
@@ -44,14 +44,14 @@ async fn main(_spawner: Spawner) {
     let backlogs = &*BACKLOGS.take();
     let follower = RefCell::new(Follower::new());
     let flash = Mutex::new(flash::open(p.FLASH));
-    let terminal = |port| Terminal::new(&backlogs[port as usize], &follower, &flash);
+    let terminal = |port| ListenShell::new(&backlogs[port as usize], &follower, &flash);
     join(listen(tap, backlogs, &follower), board.serve("crt-preamp listen", terminal)).await;
 }
 
 /// Passes what the tap has recorded to the follower and to each port. It never waits for a port.
 async fn listen(mut tap: Tap, backlogs: &[Backlog], follower: &RefCell<Follower>) {
     let mut framer = Framer::Idle(0);
-    let mut trace = Trace::new(|line: &Line| backlogs.iter().for_each(|to| to.push(line)));
+    let mut trace = Trace::new(|line: &TraceLine| backlogs.iter().for_each(|to| to.push(line)));
     loop {
         for _ in 0..SYMBOLS_PER_TURN {
             let Some((time, symbol)) = tap.take() else {

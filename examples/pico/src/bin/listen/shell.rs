@@ -17,7 +17,7 @@ use crate::backlog::Backlog;
 use crate::follower::{Follower, Source};
 use crate::report;
 
-pub struct Terminal<'a> {
+pub struct ListenShell<'a> {
     backlog: &'a Backlog,
     follower: &'a RefCell<Follower>,
     flash: &'a Mutex<NoopRawMutex, Flash>,
@@ -25,7 +25,7 @@ pub struct Terminal<'a> {
     is_quiet: bool,
 }
 
-impl<'a> Terminal<'a> {
+impl<'a> ListenShell<'a> {
     pub fn new(
         backlog: &'a Backlog,
         follower: &'a RefCell<Follower>,
@@ -112,7 +112,7 @@ impl<'a> Terminal<'a> {
     }
 }
 
-impl Shell for Terminal<'_> {
+impl Shell for ListenShell<'_> {
     async fn greet(&mut self, out: &mut Text) -> fmt::Result {
         writeln!(out, "# crt-preamp listen for the {}; type help", Settings::NAME)
     }

@@ -11,13 +11,13 @@ const POWERS_OF_TEN: [u32; 9] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
 /// A whole line, with its `\n`.
-pub struct Line {
+pub struct TraceLine {
     pub text: heapless::Vec<u8, { 40 + 4 * BYTES_PER_LINE }>,
     /// The time of the line's first event.
     pub time: Instant,
 }
 
-impl Line {
+impl TraceLine {
     /// Says that traffic is missing from `time` on.
     pub fn lost(time: Instant) -> Self {
         let mut line = Self { text: heapless::Vec::new(), time };
@@ -70,14 +70,14 @@ impl Line {
 pub struct Trace<P> {
     print: P,
     /// The line being built. It is empty after a transfer has ended or been suspended.
-    line: Line,
+    line: TraceLine,
     bytes: usize,
     latest: Instant,
 }
 
-impl<P: FnMut(&Line)> Trace<P> {
+impl<P: FnMut(&TraceLine)> Trace<P> {
     pub fn new(print: P) -> Self {
-        let line = Line { text: heapless::Vec::new(), time: Instant::MIN };
+        let line = TraceLine { text: heapless::Vec::new(), time: Instant::MIN };
         Self { print, line, bytes: 0, latest: Instant::MIN }
     }
 
@@ -102,7 +102,7 @@ impl<P: FnMut(&Line)> Trace<P> {
             Event::Lost => {
                 self.suspend();
                 self.line.text.clear();
-                (self.print)(&Line::lost(time));
+                (self.print)(&TraceLine::lost(time));
             }
         }
     }
@@ -122,7 +122,7 @@ impl<P: FnMut(&Line)> Trace<P> {
         }
     }
 
-    fn open(&mut self) -> &mut Line {
+    fn open(&mut self) -> &mut TraceLine {
         if self.line.text.is_empty() {
             self.line.time = self.latest;
             self.line.push(b"...");

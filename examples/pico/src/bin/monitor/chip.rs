@@ -23,7 +23,7 @@ const SLOW_START: Duration = Duration::from_millis(500);
 /// setting that changes in every frame would starve it.
 const REFRESH: Refresh = Refresh::one_window_in(8);
 
-type Chip<'a> = Sequencer<Settings, Timed<'a>>;
+type ChipDriver<'a> = Sequencer<Settings, Timed<'a>>;
 
 /// What the chip was last told to show.
 #[derive(PartialEq, Eq)]
@@ -50,7 +50,7 @@ pub async fn run(mut bus: Bus, mut sync: VSync, mut power: Power) {
 
 /// Runs until the bus and the chip must both be started again: after a fault, a switch-off, or a
 /// start that was cancelled.
-async fn drive(mut chip: Chip<'_>, sync: &mut VSync, power: &mut Power) -> Result<(), Error> {
+async fn drive(mut chip: ChipDriver<'_>, sync: &mut VSync, power: &mut Power) -> Result<(), Error> {
     // Only a chip with no start-up sequence counts as running before it has been sent anything.
     let is_plain = chip.is_running();
     // The console needs the factory calibration first, and an EEPROM may answer in standby.
@@ -117,7 +117,7 @@ async fn drive(mut chip: Chip<'_>, sync: &mut VSync, power: &mut Power) -> Resul
 ///
 /// `power_up` would send them all at once, far past the blanking interval. In windows they take
 /// several frames, so a blank hides the mix of old and new values.
-fn restart_plain(chip: Chip<'_>, in_windows: bool) -> Chip<'_> {
+fn restart_plain(chip: ChipDriver<'_>, in_windows: bool) -> ChipDriver<'_> {
     let settings = *chip.settings();
     let mut chip = Sequencer::with_settings(chip.release(), settings);
     if in_windows {
@@ -151,7 +151,11 @@ fn waiting_for(supply: Supply) -> Option<Status> {
 
 /// Sends the changes, and as many other registers as fit the `window`. With no window, it sends
 /// the others only if `resend` is set.
-async fn send(chip: &mut Chip<'_>, window: Option<Window>, resend: bool) -> Result<Status, Error> {
+async fn send(
+    chip: &mut ChipDriver<'_>,
+    window: Option<Window>,
+    resend: bool,
+) -> Result<Status, Error> {
     let status = match window {
         Some(window) => match chip.refresh_within_async(window).await {
             // The window is unusable, so write outside it. A glitch for one frame is better than a

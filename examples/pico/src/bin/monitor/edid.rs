@@ -30,7 +30,7 @@ pub fn start(pio: Peri<'static, PIO0>, sda: Peri<'static, PIN_2>, scl: Peri<'sta
 #[exception]
 unsafe fn NonMaskableInt() {
     // SAFETY: this takes no lock, and so relies on no critical section.
-    static mut TARGET: Target<Eeprom> = Target::new(Eeprom { offset: 0, state: State::Idle });
+    static mut TARGET: Target<Eeprom> = Target::new(Eeprom { offset: 0, state: EepromState::Idle });
     TARGET.poll();
 }
 
@@ -42,11 +42,11 @@ fn SysTick() {
 struct Eeprom {
     /// Where the next byte is read from. It is kept from one transfer to the next.
     offset: u8,
-    state: State,
+    state: EepromState,
 }
 
 #[derive(PartialEq)]
-enum State {
+enum EepromState {
     Idle,
     Reading,
     /// A write has begun, and its first byte is the offset.
@@ -61,18 +61,19 @@ impl Device for Eeprom {
     }
 
     fn acks(&self, _direction: Direction) -> bool {
-        self.state != State::RefusingData
+        self.state != EepromState::RefusingData
     }
 
     fn begin(&mut self, address_byte: u8) {
-        self.state = if address_byte & 1 == 1 { State::Reading } else { State::AwaitingOffset };
+        self.state =
+            if address_byte & 1 == 1 { EepromState::Reading } else { EepromState::AwaitingOffset };
     }
 
     fn transferred(&mut self, byte: u8) {
-        if self.state == State::Reading {
+        if self.state == EepromState::Reading {
             self.offset = self.offset.wrapping_add(1);
         } else {
-            (self.offset, self.state) = (byte, State::RefusingData);
+            (self.offset, self.state) = (byte, EepromState::RefusingData);
         }
     }
 
@@ -81,6 +82,6 @@ impl Device for Eeprom {
     }
 
     fn end(&mut self, _direction: Direction, _end: End) {
-        self.state = State::Idle;
+        self.state = EepromState::Idle;
     }
 }

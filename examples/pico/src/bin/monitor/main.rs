@@ -31,7 +31,7 @@ use embassy_time::Timer;
 use {defmt_rtt as _, panic_probe as _};
 
 use crate::power::Power;
-use crate::session::Session;
+use crate::session::MonitorShell;
 use crate::shared::FACTORY;
 use crate::sync::VSync;
 use crate::tuning::Tuning;
@@ -75,7 +75,7 @@ async fn main(_spawner: Spawner) {
         // Time to read an EEPROM, so that the UART's greeting can say what was loaded.
         Timer::after_millis(35).await;
         let was_restarted = board.was_restarted;
-        board.serve("crt-preamp monitor", |_| Session::new(&tuning, was_restarted)).await
+        board.serve("crt-preamp monitor", |_| MonitorShell::new(&tuning, was_restarted)).await
     };
     join(start, serve).await;
 }

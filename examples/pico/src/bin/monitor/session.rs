@@ -13,21 +13,21 @@ use crate::shared::{PULSES, STATUS};
 use crate::status::{Pulses, Status};
 use crate::tuning::Tuning;
 
-pub struct Session<'a> {
+pub struct MonitorShell<'a> {
     tuning: &'a RefCell<Tuning>,
     was_restarted: bool,
     status: DynReceiver<'static, Status>,
     pulses: DynReceiver<'static, Pulses>,
 }
 
-impl<'a> Session<'a> {
+impl<'a> MonitorShell<'a> {
     pub fn new(tuning: &'a RefCell<Tuning>, was_restarted: bool) -> Self {
         let status = defmt::unwrap!(STATUS.dyn_receiver());
         Self { tuning, was_restarted, status, pulses: defmt::unwrap!(PULSES.dyn_receiver()) }
     }
 }
 
-impl Shell for Session<'_> {
+impl Shell for MonitorShell<'_> {
     async fn greet(&mut self, out: &mut Text) -> fmt::Result {
         writeln!(out, "# crt-preamp monitor for the {}; type help", Settings::NAME)?;
         if self.was_restarted {

@@ -13,9 +13,9 @@ const PERIODS: RangeInclusive<u64> = 5_000..=25_000;
 /// How early or late an edge may be. Some sources are out by a whole line.
 const JITTER_MICROS: u64 = 80;
 /// Longer than any sync pulse.
-const PULSE_OVER: Duration = Duration::from_millis(2);
+const MAX_PULSE_WIDTH: Duration = Duration::from_millis(2);
 /// With no edge for this long, there is no sync.
-const SILENCE: Duration = Duration::from_millis(50);
+const SYNC_TIMEOUT: Duration = Duration::from_millis(50);
 
 pub struct VSync {
     pin: Input<'static>,
@@ -51,7 +51,7 @@ impl VSync {
                     return true;
                 }
             }
-            let (pulses, next_try) = (self.measure().await, Instant::now() + SILENCE);
+            let (pulses, next_try) = (self.measure().await, Instant::now() + SYNC_TIMEOUT);
             // If there has never been any sync, the chip's status line already says so.
             if pulses != Pulses::Absent || PULSES.try_get().is_some() {
                 report(&PULSES, pulses);
@@ -70,11 +70,11 @@ impl VSync {
     /// Waits for an edge that comes a whole number of frames after the last, and ignores others as
     /// noise. Returns `None` if the sync has stopped or its mode has changed.
     async fn follow(&mut self, Lock { edge: last, period, bad_frames }: Lock) -> Option<Lock> {
-        Timer::at(last + PULSE_OVER).await;
+        Timer::at(last + MAX_PULSE_WIDTH).await;
         if self.is_active() {
             return None;
         }
-        let deadline = last + Duration::from_micros(4 * period) + PULSE_OVER;
+        let deadline = last + Duration::from_micros(4 * period) + MAX_PULSE_WIDTH;
         for strays in 0..8 {
             let edge = self.edge().with_deadline(deadline).await.ok().flatten()?;
             let elapsed = (edge - last).as_micros();
@@ -105,7 +105,7 @@ impl VSync {
         if self
             .pin
             .wait_for_any_edge()
-            .with_timeout(SILENCE - Duration::from_millis(5))
+            .with_timeout(SYNC_TIMEOUT - Duration::from_millis(5))
             .await
             .is_err()
         {
@@ -132,8 +132,8 @@ impl VSync {
     async fn find_period(&mut self) -> Option<Lock> {
         let (mut last, mut before) = (None, 0);
         for _ in 0..6 {
-            let edge = self.edge().with_timeout(SILENCE).await.ok().flatten()?;
-            Timer::at(edge + PULSE_OVER).await;
+            let edge = self.edge().with_timeout(SYNC_TIMEOUT).await.ok().flatten()?;
+            Timer::at(edge + MAX_PULSE_WIDTH).await;
             let period = last.replace(edge).map_or(0, |last| (edge - last).as_micros());
             if PERIODS.contains(&period) && period.abs_diff(before) <= 2 * JITTER_MICROS {
                 return Some(Lock { edge, period: period.midpoint(before), bad_frames: 0 });
