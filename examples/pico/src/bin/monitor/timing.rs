@@ -145,11 +145,7 @@ impl Timing {
             match block_on(stored.slot.of(flash).save_bytes(&value.to_le_bytes())) {
                 Ok(_) => *saved = Some(*value),
                 Err(error) => {
-                    writeln!(
-                        out,
-                        "error: {} is not saved, but the rest is: {error}",
-                        stored.setting.name
-                    )?;
+                    writeln!(out, "error: {} is not saved: {error}", stored.setting.name)?;
                 }
             }
         }
