@@ -202,7 +202,8 @@ fn windows_and_latched_flushes_send_what_a_drivers_do() {
 #[test]
 fn a_bus_error_in_a_window_or_a_latched_flush_stops_the_chip() {
     type Amp<'a> = Sequencer<an5394::Settings, &'a sim::Chip<an5394::Settings>>;
-    let calls: [fn(&mut Amp) -> Result<(), SequenceError<sim::Nack>>; 2] =
+    type Call = fn(&mut Amp) -> Result<(), SequenceError<sim::Nack>>;
+    let calls: [Call; 2] =
         [|amp| amp.flush_latched(), |amp| amp.flush_within(Window::new(100_000, 600)).map(drop)];
     for call in calls {
         let chip = sim::Chip::new();
