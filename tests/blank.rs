@@ -171,6 +171,25 @@ fn a_flush_bypasses_the_latch_before_it_lights_the_picture() {
 }
 
 #[test]
+#[cfg(feature = "async")]
+fn a_blank_still_darkens_after_dropped_futures_that_may_have_lit_the_picture() {
+    for (in_window, in_flush) in (0..8).flat_map(|a| (0..8).map(move |b| (a, b))) {
+        let chip = Chip::<an5394::Settings>::new();
+        let (mut amp, window) = (An5394::new(&chip), Window::new(100_000, 1500));
+        amp.init().unwrap();
+        amp.blank();
+        amp.unblank();
+        amp.flush_within(window).unwrap();
+        chip.vp_edge();
+        poll_for(in_window, amp.flush_within_async(window));
+        poll_for(in_flush, amp.flush_async());
+        amp.blank();
+        amp.flush().unwrap();
+        assert!(is_dark(&chip.in_effect()), "dropped after {in_window} and {in_flush} polls");
+    }
+}
+
+#[test]
 fn a_blank_leaves_a_television_out_of_standby() {
     let lit = tda8376::Settings::DEFAULT.with_standby(false).with_blanking(false);
     let mut tv = Tda8376::with_settings(logged_chip::<tda8376::Settings>(), lit);

@@ -71,6 +71,23 @@ fn it_starts_sleeps_and_wakes_as_the_mac_does() {
 }
 
 #[test]
+fn a_blank_adds_no_write_to_the_macs_start_or_wake() {
+    let mut imac = ImacG3::new(board(&EEPROM));
+    for writes in [&START[..], &WAKE] {
+        imac.blank();
+        imac.unblank();
+        imac.power_up(&mut NoopDelay).unwrap();
+        assert_eq!(take_writes(), writes);
+        assert!(!imac.is_pending());
+        imac.power_down().unwrap();
+        take_writes();
+    }
+    imac.blank();
+    imac.power_up(&mut NoopDelay).unwrap();
+    assert_eq!(take_writes(), [[0x13, 0x0A], [0x00, 0x00], [0x08, 0xE8], [0x00, 0x00]]);
+}
+
+#[test]
 fn every_field_lands_where_the_sweeps_put_it() {
     let one = u7::new(1);
     check_fields_once_started! { started();

@@ -108,6 +108,24 @@ fn a_plain_driver_cannot_skip_a_start_up() {
 }
 
 #[test]
+fn a_chip_that_cannot_go_dark_at_once_cannot_be_blanked() {
+    let source = r#"use crt_preamp::*;
+        register_map! { pub struct A { 0 [7:0] gain: u8 = 0 } impl RegisterMap {
+            const NAME: &str = "a"; const ADDRESS: u8 = 1; const MAX_SCL_HZ: u32 = 1; } }
+        register_map! { pub struct B { 0 [7:0] gain: u8 = 0 } impl RegisterMap {
+            const NAME: &str = "b"; const ADDRESS: u8 = 1; const MAX_SCL_HZ: u32 = 1;
+            const LATCH: Option<Latch> = Some(Latch::new(0..=0));
+            const DARK: &[(&str, u16)] = &[("gain", 0)]; } }
+        #[inline(never)] pub fn a(amp: &mut Driver<A, ()>) { amp.blank() }
+        #[inline(never)] pub fn b(amp: &mut Driver<B, ()>) { amp.blank() }"#;
+    let errors = errors_of("blank", "build", source);
+    for message in ["blank needs DARK", "a switch that is not latched", "due to 2 previous errors"]
+    {
+        assert!(errors.contains(message), "no {message:?} in:\n{errors}");
+    }
+}
+
+#[test]
 #[cfg(feature = "serde")]
 fn a_field_named_chip_cannot_be_serialized() {
     let source = r#"use crt_preamp::{*, __private::serde};

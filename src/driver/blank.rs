@@ -80,6 +80,10 @@ impl Schedule {
         const {
             assert!(!S::__BLANK.is_empty(), "blank needs DARK in the chip's table");
             assert!(S::__BLANK.len() <= 1 << CURSOR_BITS, "blank takes up to 32 DARK fields");
+            assert!(
+                latched_registers::<S>() & only(S::__BLANK[0].place.register()) == 0,
+                "blank needs a switch that is not latched in the chip's DARK"
+            );
         }
         IS_USED.store(true, Relaxed);
         *self = match self.phase() {
@@ -117,6 +121,15 @@ impl Schedule {
         }
     }
 
+    /// Leaves no writes to send, for a start-up that darkens and lights the picture by itself.
+    pub(super) fn skip_writes(&mut self) {
+        match self.phase() {
+            Phase::Lit => {}
+            Phase::Darkening | Phase::Dark => *self = Self::new(Phase::Dark, 0),
+            _ => *self = Self::LIT,
+        }
+    }
+
     /// Whether the picture is to be dark, or is not yet lit again.
     #[inline(always)]
     pub(super) fn is_blanked(self) -> bool {
@@ -136,6 +149,10 @@ impl Schedule {
 
     pub(super) fn is_darkening(self) -> bool {
         matches!(self.phase(), Phase::Darkening | Phase::DarkeningBriefly)
+    }
+
+    pub(super) fn is_lighting(self) -> bool {
+        self.phase() == Phase::Lighting
     }
 
     pub(super) fn is_unblanking(self) -> bool {
@@ -188,8 +205,8 @@ impl Schedule {
     /// while some of the registers `sent` in this frame are latched and so still show their old
     /// values.
     pub(super) fn awaits_latch<S: RegisterMap>(self, batch: &Batch<S>, sent: Registers) -> bool {
-        let latched = S::LATCH.map_or(0, |latch| latch.registers);
-        self.phase() == Phase::Lighting && sent & latched != 0 && batch.registers & !latched != 0
+        let latched = latched_registers::<S>();
+        self.is_lighting() && sent & latched != 0 && batch.registers & !latched != 0
     }
 
     /// Moves on after a batch, or as much of it as fitted a window, and says whether another
@@ -229,4 +246,12 @@ const fn wholly_dark<S: RegisterMap>() -> Registers {
         fields = rest;
     }
     registers
+}
+
+/// The registers that the chip's latch can hold back.
+const fn latched_registers<S: RegisterMap>() -> Registers {
+    match S::LATCH {
+        Some(latch) => latch.registers,
+        None => 0,
+    }
 }

@@ -385,6 +385,10 @@ twins!(
 
         /// Sends all that is pending, in the order that `blank` and `unblank` promise.
         fn flush_blanked(&mut self) -> Result<(), I2C::Error> {
+            if S::LATCH.is_some() && self.schedule.is_lighting() {
+                // `bypass_latch` needs a dark picture, and a dropped future may have lit it.
+                self.schedule.restart();
+            }
             twin!(self.darken())?;
             if self.schedule.is_unblanking() {
                 twin!(self.bypass_latch())?;

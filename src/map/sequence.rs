@@ -15,6 +15,9 @@ pub struct Sequence<S> {
     pub(crate) down: &'static [Step],
     /// The pause between the writes of `up` and `wake`.
     pub(crate) gap_millis: u32,
+    /// Whether `up` and `wake` keep the picture dark until their last write, so that a blank has
+    /// no writes to add to them.
+    pub(crate) is_self_blanking: bool,
     /// Registers that only a step may write.
     pub(crate) reserved: Registers,
     pub(crate) eeprom: Option<Eeprom<S>>,
@@ -28,6 +31,7 @@ impl<S> Sequence<S> {
         wake: None,
         down: &[Step::Darken],
         gap_millis: 0,
+        is_self_blanking: false,
         reserved: 0,
         eeprom: None,
         handshake: None,

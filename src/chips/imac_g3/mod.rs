@@ -166,6 +166,7 @@ const SEQUENCE: Sequence<Settings> = Sequence {
     ]),
     down: &[BLANK, Step::Write(0x08, 0x80), BLANK, POWER_OFF],
     gap_millis: 45,
+    is_self_blanking: true,
     // Never refresh the power register: that would start the tube of a board that has lost its
     // other registers.
     reserved: only(0x13),

@@ -492,7 +492,11 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
 
     /// The steps that start the chip. It counts as off until [`started`](Self::started).
     fn starting(&mut self) -> &'static [Step] {
-        self.amp.restart_blank();
+        if S::SEQUENCE.is_self_blanking {
+            self.amp.schedule.skip_writes();
+        } else {
+            self.amp.restart_blank();
+        }
         match (replace(&mut self.state, State::Off), S::SEQUENCE.wake) {
             (State::Asleep, Some(wake)) => wake,
             _ => S::SEQUENCE.up,
