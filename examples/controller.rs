@@ -1,7 +1,8 @@
 //! A replacement monitor controller for any chip, with video modes, colour presets, a knob, a
 //! fade-in and limits. No frame shows a mix of two modes, and it recovers from faults by itself.
 //!
-//! Copy `Controller` and its tests. `main` runs it on a simulated M52743B.
+//! Copy `Controller` and its tests. `main` runs it on a simulated M52743B. The tests need the
+//! dev-dependency `embedded-hal-mock = { version = "0.11", features = ["eh1"] }`.
 
 use crt_preamp::picture::{Contrast, RgbGain};
 use crt_preamp::{Channel, Limits, Refresh, SequenceError, Sequencer, Window};
@@ -9,6 +10,8 @@ use crt_preamp::{limits, m52743b::Settings, sim};
 use embedded_hal::{delay::DelayNs, i2c::I2c};
 
 /// The calibration for one video mode, and that mode's blanking interval.
+///
+/// An iMac's `DEFAULT` is uncalibrated: build its modes on `read_factory()?.settings()`.
 struct Mode<S> {
     settings: S,
     blanking: Window,
@@ -155,9 +158,10 @@ mod tests {
 
     #[test]
     fn it_brings_any_chip_to_full_contrast() {
-        fn run<S: Contrast + RgbGain>(settings: S) {
-            let (chip, mode) =
-                (sim::Chip::<S>::new(), Mode { settings, blanking: VGA_60.blanking });
+        fn run<S: Contrast + RgbGain>() {
+            let chip = sim::Chip::<S>::new();
+            let settings = Sequencer::new(&chip).read_factory().unwrap().settings();
+            let mode = Mode { settings, blanking: VGA_60.blanking };
             let mut controller = Controller::new(&chip, Limits::default(), &mode, WARM);
             for _ in 0..70 {
                 controller.on_vsync(u16::MAX, &mut NoDelay).unwrap();
@@ -169,10 +173,10 @@ mod tests {
             );
             assert_eq!(chip.in_effect().contrast_level(), u16::MAX);
         }
-        run(m61311::Settings::DEFAULT);
-        run(s1d2506::Settings::DEFAULT);
-        run(an5394::Settings::DEFAULT);
-        run(tda8376::Settings::DEFAULT);
-        run(imac_g3::Settings::DEFAULT);
+        run::<m61311::Settings>();
+        run::<s1d2506::Settings>();
+        run::<an5394::Settings>();
+        run::<tda8376::Settings>();
+        run::<imac_g3::Settings>();
     }
 }

@@ -66,7 +66,8 @@
 //!
 //! As above, [`sim`] shows what the tube would get, and can inject NACKs and power cuts. To pin the
 //! bytes, use `embedded-hal-mock`: each transfer is one plain `write` or `read`.
-//! `examples/controller.rs` is a whole controller for any chip, with a test of each kind.
+//! `examples/controller.rs` is a whole controller for any chip, with a test of each kind. It uses a
+//! [`Sequencer`], which keeps its own `Refresh` and takes its limits through `set_limits`.
 //!
 //! # Go further
 //!

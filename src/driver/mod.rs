@@ -162,6 +162,7 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
     ///
     /// A chip's [latch](crate::Latch) must let the new values through first. So in windows the last
     /// write waits a frame, and [`flush`](Self::flush) switches the latch off while it sends them.
+    /// After such a flush, a latched contrast stays at 0 until the next VP edge.
     pub fn unblank(&mut self) {
         self.schedule.unblank();
     }

@@ -148,6 +148,10 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     }
 
     /// Changes the settings for a later flush or start, and returns what `change` returns. No I/O.
+    ///
+    /// If the set has a factory calibration, [read](Self::read_factory) it first. Until then,
+    /// setting a field to the value that it already has is not noticed, and the factory's value
+    /// replaces it. To start dark, use [`blank`](Self::blank).
     pub fn stage<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> R {
         let result = self.amp.stage(|settings| {
             let before = *settings;
