@@ -1,10 +1,11 @@
-//! What the contenders share: a stub bus, run-time inputs and an entry point.
+//! What the jobs share: a bus, run-time inputs and an entry point.
 //!
-//! On the microcontroller these are volatile accesses. On the host, the same programs run one
-//! round of their loop and print what it cost on the bus.
+//! Each job builds for three platforms. On the Cortex-M0+ it is only measured. On the host and on
+//! an emulated Uno it runs, with the same inputs.
 #![cfg_attr(target_os = "none", no_std)]
 
-#[cfg_attr(target_os = "none", path = "target.rs")]
+#[cfg_attr(all(target_arch = "arm", target_os = "none"), path = "cortex_m.rs")]
+#[cfg_attr(target_arch = "avr", path = "uno.rs")]
 #[cfg_attr(not(target_os = "none"), path = "host.rs")]
 mod platform;
 
@@ -12,7 +13,7 @@ use embedded_hal::delay::DelayNs;
 use embedded_hal::i2c::{ErrorKind, ErrorType, I2c, Operation};
 pub use platform::{input, next_round};
 
-/// The stub bus.
+/// The platform's bus.
 pub struct Bus;
 
 impl ErrorType for Bus {
@@ -22,7 +23,7 @@ impl ErrorType for Bus {
     type Error = core::convert::Infallible;
 }
 
-/// The stub's one error.
+/// The bus's only error.
 #[derive(Debug)]
 pub struct Nack;
 
@@ -34,24 +35,33 @@ impl embedded_hal::i2c::Error for Nack {
 
 impl I2c for Bus {
     fn write(&mut self, address: u8, bytes: &[u8]) -> Result<(), Self::Error> {
-        match platform::write(address, bytes) {
-            #[cfg(not(feature = "infallible"))]
-            false => Err(Nack),
-            _ => Ok(()),
-        }
+        outcome(platform::write(address, bytes))
     }
 
     fn read(&mut self, address: u8, bytes: &mut [u8]) -> Result<(), Self::Error> {
-        bytes.fill_with(input);
-        self.write(address, &[])
+        outcome(platform::read(address, bytes))
     }
 
     fn transaction(&mut self, _: u8, _: &mut [Operation<'_>]) -> Result<(), Self::Error> {
-        unimplemented!("every contender uses plain writes and reads")
+        unimplemented!("every job uses plain writes and reads")
     }
 }
 
-/// The stub timer.
+fn outcome(acknowledged: bool) -> Result<(), <Bus as ErrorType>::Error> {
+    match acknowledged {
+        #[cfg(not(feature = "infallible"))]
+        false => Err(Nack),
+        _ => Ok(()),
+    }
+}
+
+/// A set's write of one to four registers, for a bridge. `burst_flag` goes in the sub-address.
+pub fn controller_write(burst_flag: u8) -> impl Iterator<Item = u8> {
+    let data = (0..=input() % 4).map(|_| input().wrapping_mul(73));
+    core::iter::once(input() & 0x07 | burst_flag).chain(data)
+}
+
+/// A timer that does not wait.
 pub struct Delay;
 
 impl DelayNs for Delay {
@@ -60,15 +70,27 @@ impl DelayNs for Delay {
     }
 }
 
+#[cfg(target_os = "none")]
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
+    loop {}
+}
+
 /// Makes `$job` the program, and puts the size of `$driver` in its symbol table.
 #[macro_export]
 macro_rules! entry {
     ($job:ident, $driver:ty) => {
+        #[allow(dead_code)]
+        const DRIVER_SIZE: usize = size_of::<$driver>();
+
+        // Not on the Uno, where it would count as RAM.
+        #[cfg(not(target_arch = "avr"))]
         #[used]
         #[unsafe(no_mangle)]
-        static mut DRIVER_RAM: [u8; size_of::<$driver>()] = [0; _];
+        static mut DRIVER_RAM: [u8; DRIVER_SIZE] = [0; DRIVER_SIZE];
 
-        #[cfg_attr(target_os = "none", unsafe(export_name = "_start"))]
+        #[cfg_attr(all(target_arch = "arm", target_os = "none"), unsafe(export_name = "_start"))]
+        #[cfg_attr(target_arch = "avr", unsafe(export_name = "main"))]
         fn main() {
             $job()
         }

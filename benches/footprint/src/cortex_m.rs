@@ -1,4 +1,4 @@
-//! The microcontroller's side. These programs are weighed, never run.
+//! The Cortex-M0+ platform: a stub bus of volatile accesses. Its programs are measured, never run.
 
 use core::hint::black_box;
 
@@ -16,6 +16,11 @@ pub(crate) fn write(address: u8, bytes: &[u8]) -> bool {
     }
 }
 
+pub(crate) fn read(address: u8, bytes: &mut [u8]) -> bool {
+    bytes.fill_with(input);
+    write(address, &[])
+}
+
 /// A value that the compiler cannot know.
 pub fn input() -> u8 {
     // SAFETY: as above.
@@ -24,8 +29,3 @@ pub fn input() -> u8 {
 
 /// Marks the top of the job's loop.
 pub fn next_round() {}
-
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
-    loop {}
-}

@@ -1,4 +1,4 @@
-//! A knob on an M61311, held to a limit and sent in the blanking interval, with a refresh behind it.
+//! A knob on an M61311, with a limit that is set by name at run time, a window and a refresh.
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
 use core::hint::black_box;
