@@ -1,0 +1,39 @@
+// The benchmark's jobs send the same bytes on an Uno as on the host, and fit in its RAM.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import { GPIOR0, GPIOR1, imagePath, Uno } from "./uno.js";
+
+/** As many as `.ci/uno` runs on the host. */
+const ROUNDS = 40;
+/** The most RAM that each may take, stack included. */
+const JOBS = [
+  { job: "limit", ramLimit: 600 },
+  { job: "refresh", ramLimit: 600 },
+  { job: "imac", ramLimit: 1200 },
+  { job: "bridge-ta1276an", ramLimit: 599 },
+  { job: "bridge-m61311", ramLimit: 599 },
+];
+
+for (const { job, ramLimit } of JOBS) {
+  test(`${job} sends the host's bytes, in at most ${ramLimit} B of RAM`, (t) => {
+    const lines = readFileSync(imagePath(`${job}.jsonl`), "utf8").trim();
+    const onHost = lines.split("\n").map((line) => JSON.parse(line));
+    assert.ok(onHost.length >= ROUNDS, "the job keeps the bus busy");
+
+    const uno = new Uno(job);
+    uno.bytesToRead = onHost.flatMap(({ isRead, bytes }) => (isRead ? bytes : []));
+    // The same inputs as the host gives: 2, 3, 4 and so on.
+    let input = 1;
+    let rounds = 0;
+    uno.cpu.readHooks[GPIOR0] = () => ++input & 0xff;
+    uno.cpu.writeHooks[GPIOR1] = () => void rounds++;
+    uno.runUntil(() => rounds > ROUNDS, 10e6);
+
+    const sent = uno.transfers.map(({ address, isRead, bytes }) => ({ address, isRead, bytes }));
+    assert.deepEqual(sent, onHost);
+    t.diagnostic(`${job}: ${uno.footprint}`);
+    assert.ok(uno.ramBytes <= ramLimit, uno.footprint);
+  });
+}

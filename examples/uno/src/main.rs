@@ -1,0 +1,80 @@
+//! A contrast knob for an M52743B, written only while the beam is blanked. README.md has the wiring.
+#![no_std]
+#![no_main]
+#![feature(abi_avr_interrupt)]
+
+mod twi;
+
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use avr_device::atmega328p::{ADC, Peripherals};
+use crt_preamp::m52743b::Settings;
+use crt_preamp::{Limits, M52743B, Refresh, Window, limits};
+use twi::Twi;
+
+/// Replace these two with what `crt-preamp rust PROFILE` prints for your set.
+const CALIBRATION: Settings = Settings::DEFAULT;
+const LIMITS: Limits<Settings> = limits! { for Settings; contrast = 0..=200; };
+
+const SCL_HZ: u32 = 100_000;
+/// 640×480 at 60 Hz. The overhead covers planning, and the CPU's work between bytes.
+const BLANKING: Window = Window::from_video(SCL_HZ, 31_469, 35).with_write_overhead(200);
+
+static SYNC_SEEN: AtomicBool = AtomicBool::new(false);
+
+#[avr_device::interrupt(atmega328p)]
+fn INT0() {
+    SYNC_SEEN.store(true, Relaxed);
+}
+
+#[avr_device::entry]
+fn main() -> ! {
+    // SAFETY: nothing else takes the peripherals.
+    let board = unsafe { Peripherals::steal() };
+    board.PORTB.ddrb.write(|w| w.pb5().set_bit());
+    board.ADC.admux.write(|w| w.refs().avcc().adlar().set_bit().mux().adc0());
+    // V-sync is negative in this mode, so its pulse starts with a falling edge.
+    board.EXINT.eicra.write(|w| w.isc0().val_0x02());
+    board.EXINT.eimsk.write(|w| w.int0().set_bit());
+    // SAFETY: this is not inside a critical section.
+    unsafe { avr_device::interrupt::enable() };
+
+    let i2c = Twi::new::<SCL_HZ>(board.TWI);
+    let mut amp = M52743B::with_settings(i2c, CALIBRATION).with_limits(LIMITS);
+    // The picture goes dark first, and is lit only when every other register has been sent.
+    amp.blank();
+    amp.unblank();
+    // The refresh repairs a chip that lost power, even while the knob's reading jitters.
+    let mut refresh = Refresh::one_window_in(4);
+
+    loop {
+        let contrast = LIMITS.span(read_knob(&board.ADC), Settings::contrast);
+        amp.stage(|s| s.set_contrast(contrast));
+        wait_for_sync();
+        // After a bus error the driver sends everything again, so the LED is all that is needed.
+        let has_failed = amp.refresh_within(BLANKING, &mut refresh).is_err();
+        board.PORTB.portb.write(|w| w.pb5().bit(has_failed));
+    }
+}
+
+/// Waits for a new edge. The window of one that came earlier has already begun.
+fn wait_for_sync() {
+    SYNC_SEEN.store(false, Relaxed);
+    while !SYNC_SEEN.load(Relaxed) {
+        core::hint::spin_loop();
+    }
+}
+
+/// The voltage on A0, in the top ten bits.
+fn read_knob(adc: &ADC) -> u16 {
+    adc.adcsra.write(|w| w.aden().set_bit().adsc().set_bit().adps().prescaler_128());
+    while adc.adcsra.read().adsc().bit_is_set() {}
+    adc.adc.read().bits()
+}
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
+    loop {
+        avr_device::asm::sleep();
+    }
+}

@@ -1,0 +1,104 @@
+//! A blocking I²C controller on the ATmega328P's TWI, with SDA on A4 and SCL on A5.
+
+use avr_device::atmega328p::TWI;
+use embedded_hal::i2c::{ErrorKind, ErrorType, I2c, NoAcknowledgeSource, Operation};
+
+const CPU_HZ: u32 = 16_000_000;
+/// How often to poll the TWI before giving up on a stuck bus: about 2 ms.
+const TIMEOUT_POLLS: u16 = 4000;
+
+// Bits of TWCR.
+const TWINT: u8 = 1 << 7;
+const TWEA: u8 = 1 << 6;
+const TWSTA: u8 = 1 << 5;
+const TWSTO: u8 = 1 << 4;
+const TWEN: u8 = 1 << 2;
+
+/// The bus. It needs external pull-ups.
+pub struct Twi(TWI);
+
+impl Twi {
+    /// A bus with a clock of at most `SCL_HZ`.
+    pub fn new<const SCL_HZ: u32>(twi: TWI) -> Self {
+        let divider = const {
+            assert!(31_000 <= SCL_HZ && SCL_HZ <= 400_000, "the clock must be 31 to 400 kHz");
+            (CPU_HZ.div_ceil(SCL_HZ) - 16).div_ceil(2) as u8
+        };
+        twi.twbr.write(|w| w.bits(divider));
+        Self(twi)
+    }
+
+    /// Makes a START, or moves one byte, as `flags` say.
+    fn step(&mut self, flags: u8) -> Result<(), ErrorKind> {
+        self.control(TWINT | TWEN | flags);
+        self.wait_for(TWINT, TWINT)?;
+        // The status codes are in the datasheet's tables for the two master modes.
+        match self.0.twsr.read().bits() & 0xF8 {
+            0x08 | 0x10 | 0x18 | 0x28 | 0x40 | 0x50 | 0x58 => Ok(()),
+            0x20 | 0x48 => Err(ErrorKind::NoAcknowledge(NoAcknowledgeSource::Address)),
+            0x30 => Err(ErrorKind::NoAcknowledge(NoAcknowledgeSource::Data)),
+            0x38 => Err(ErrorKind::ArbitrationLoss),
+            _ => Err(ErrorKind::Bus),
+        }
+    }
+
+    fn send(&mut self, byte: u8) -> Result<(), ErrorKind> {
+        self.0.twdr.write(|w| w.bits(byte));
+        self.step(0)
+    }
+
+    fn stop(&mut self) -> Result<(), ErrorKind> {
+        self.control(TWINT | TWEN | TWSTO);
+        self.wait_for(TWSTO, 0)
+    }
+
+    /// Everything of a transaction but its STOP.
+    fn run(&mut self, address: u8, mut operations: &mut [Operation<'_>]) -> Result<(), ErrorKind> {
+        let mut was_read = None;
+        while let [operation, rest @ ..] = operations {
+            let is_read = matches!(operation, Operation::Read(_));
+            if was_read.replace(is_read) != Some(is_read) {
+                self.step(TWSTA)?;
+                self.send(address << 1 | u8::from(is_read))?;
+            }
+            match operation {
+                Operation::Write(bytes) => bytes.iter().try_for_each(|&byte| self.send(byte))?,
+                Operation::Read(buffer) => {
+                    let reads_on = matches!(rest, [Operation::Read(_), ..]);
+                    for (left, byte) in (0..buffer.len()).rev().zip(buffer.iter_mut()) {
+                        // The last byte gets a NACK.
+                        self.step(if left > 0 || reads_on { TWEA } else { 0 })?;
+                        *byte = self.0.twdr.read().bits();
+                    }
+                }
+            }
+            operations = rest;
+        }
+        Ok(())
+    }
+
+    /// Waits until TWCR's bits in `mask` equal `bits`. After a timeout, resets the TWI.
+    fn wait_for(&mut self, mask: u8, bits: u8) -> Result<(), ErrorKind> {
+        if (0..TIMEOUT_POLLS).any(|_| self.0.twcr.read().bits() & mask == bits) {
+            return Ok(());
+        }
+        self.control(0);
+        Err(ErrorKind::Bus)
+    }
+
+    fn control(&mut self, bits: u8) {
+        // SAFETY: no caller sets the reserved bit, or enables the interrupt.
+        self.0.twcr.write(|w| unsafe { w.bits(bits) });
+    }
+}
+
+impl ErrorType for Twi {
+    type Error = ErrorKind;
+}
+
+impl I2c for Twi {
+    fn transaction(&mut self, address: u8, ops: &mut [Operation<'_>]) -> Result<(), ErrorKind> {
+        let outcome = self.run(address, ops);
+        outcome.and(self.stop())
+    }
+}
