@@ -114,6 +114,16 @@ fn the_comments_stay_few_and_short_enough_for_the_console() {
 }
 
 #[test]
+fn a_write_with_two_unlisted_problems_counts_once() {
+    let listed: Vec<[u8; 2]> = (0x20..0x28).map(|sub_address| [sub_address, 0]).collect();
+    let mut writes: Vec<&[u8]> = listed.iter().map(|write| &write[..]).collect();
+    // Each sets a test-mode bit, and has a second data byte after a single register's sub-address.
+    writes.extend([&[0x06, 0x80, 0x00][..]; 2]);
+    let profile = decode("--chip m61311 --profile", logic2(0x44, &writes)).warns("");
+    assert!(profile.contains(": 2 more writes are forbidden or undefined\n"), "{profile}");
+}
+
+#[test]
 fn a_capture_that_ends_on_a_fade_is_marked() {
     let ending = |write: &[u8]| {
         let start_up = [0x10, 200, 182, 174, 193, 72, 6, 0x18, 114, 128, 107, 154];

@@ -17,19 +17,24 @@ const MAX_LISTED: usize = 8;
 pub struct BadWrites {
     /// Each problem, where it first occurred, and how many more times it did.
     listed: Vec<(Problem, Place, u64)>,
+    /// How many writes had a problem that is not listed.
     unlisted: u64,
 }
 
 impl BadWrites {
-    /// Records one problem of a forbidden or undefined write.
-    pub fn add(&mut self, place: Place, problem: Problem) {
-        if let Some((_, _, more)) = self.listed.iter_mut().find(|(known, ..)| *known == problem) {
-            *more += 1;
-        } else if self.listed.len() < MAX_LISTED {
-            self.listed.push((problem, place, 0));
-        } else {
-            self.unlisted += 1;
+    /// Records a forbidden or undefined write.
+    pub fn add(&mut self, place: Place, problems: &[Problem]) {
+        let mut is_unlisted = false;
+        for &problem in problems.iter().filter(|it| matches!(it, Problem::Violation { .. })) {
+            if let Some((.., more)) = self.listed.iter_mut().find(|(known, ..)| *known == problem) {
+                *more += 1;
+            } else if self.listed.len() < MAX_LISTED {
+                self.listed.push((problem, place, 0));
+            } else {
+                is_unlisted = true;
+            }
         }
+        self.unlisted += u64::from(is_unlisted);
     }
 
     pub fn sentences(&self) -> impl Iterator<Item = String> {

@@ -116,10 +116,10 @@ fn export<S: Contrast + RgbGain>(source: &mut Source<'_>, out: &mut impl Write) 
     let (mut bad_writes, mut warnings) = (BadWrites::default(), Warnings::default());
     let mut doubts = source.read(|transfer| {
         let Some(effect) = tracker.take(transfer) else { return Ok(()) };
+        if effect.is_bad_write {
+            bad_writes.add(transfer.place(), &effect.problems);
+        }
         for &problem in &effect.problems {
-            if effect.is_bad_write && matches!(problem, Problem::Violation { .. }) {
-                bad_writes.add(transfer.place(), problem);
-            }
             warnings.warn(problem, format_args!("{}: {problem}", transfer.place()));
         }
         Ok(())
