@@ -65,6 +65,7 @@ fn a_file_name_may_hold_a_hash() {
         ("'set.toml", "set.toml"),
         ("# warm", ""),
     ] {
-        assert_eq!(lexer::file_name(text), name);
+        assert_eq!(lexer::file_name(text), Some(name));
     }
+    assert_eq!(lexer::file_name("'set'.bak"), None);
 }

@@ -132,3 +132,24 @@ fn at_a_terminal_it_asks_before_it_loses_changes() {
     let saved = at_a_terminal(&format!("dac1 = 5\nsave {}\n", file.path().display()));
     assert_eq!(saved, "m61311> dac1 = 5\nm61311> saved\nm61311> ");
 }
+
+#[test]
+fn an_unclear_file_name_saves_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("set");
+    for command in ["save", "overwrite"] {
+        for (argument, message) in [
+            (format!("\"{}\".bak", file.display()), "put the whole file name in the quotes"),
+            (format!("'{}' 2.toml", file.display()), "put the whole file name in the quotes"),
+            ("= 1".to_owned(), "unknown name"),
+        ] {
+            let mut tune = std::process::Command::new(TOOL);
+            let script = tempfile::NamedTempFile::new().unwrap();
+            fs::write(&script, format!("{command} {argument}")).unwrap();
+            tune.args(["tune", "--chip", "m61311"]).stdin(script.reopen().unwrap());
+            let output = tune.current_dir(&folder).output().unwrap();
+            assert!(String::from_utf8_lossy(&output.stderr).contains(message), "{output:?}");
+            assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+        }
+    }
+}

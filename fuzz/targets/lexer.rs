@@ -17,7 +17,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Some((key, value)) = lexer::split_assignment(code) {
         assert_eq!(without_spaces(code), without_spaces(&format!("{key}={value}")));
     }
-    assert!(text.contains(lexer::file_name(text)) && text.contains(lexer::trim_quotes(text)));
+    assert!(lexer::file_name(text).is_none_or(|name| text.contains(name)));
+    assert!(text.contains(lexer::trim_quotes(text)));
 
     let plain = lexer::unquote(text.trim());
     if !plain.contains('_') {

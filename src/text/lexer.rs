@@ -61,14 +61,16 @@ pub fn trim_quotes(text: &str) -> &str {
 
 /// The file name that `text` starts with. A name may hold a `#`, so a comment starts only after the
 /// closing quote or, if there are no quotes, at a `#` that begins a word.
-pub fn file_name(text: &str) -> &str {
+///
+/// It is `None` if anything else follows the closing quote, as in `"set".bak`.
+pub fn file_name(text: &str) -> Option<&str> {
     let quoted = |(open, close): (char, char)| text.strip_prefix(open)?.split_once(close);
-    if let Some((name, _)) = QUOTES.into_iter().find_map(quoted) {
-        return name;
+    if let Some((name, rest)) = QUOTES.into_iter().find_map(quoted) {
+        return code(rest).is_empty().then_some(name);
     }
     let mut before_each_hash = text.match_indices('#').filter_map(|(at, _)| text.get(..at));
     let name = before_each_hash.find(|name| name.chars().last().is_none_or(char::is_whitespace));
-    trim_quotes(name.unwrap_or(text))
+    Some(trim_quotes(name.unwrap_or(text)))
 }
 
 /// A whole number as TOML spells it, with or without quotes: `12`, `-2`, `0x0c`, `0o14`, `0b11_00`.

@@ -15,6 +15,8 @@ quit                end, and leave the chip as it is
 pub enum Command<'a> {
     SaveAs(&'a str),
     Overwrite(&'a str),
+    /// A `save` or an `overwrite` with text after its closing quote.
+    UnclearFileName,
     Sleep,
     Wake,
     Status,
@@ -26,14 +28,14 @@ impl<'a> Command<'a> {
     pub fn parse(line: &'a str) -> Option<Self> {
         let (word, rest) = lexer::split_word(line.trim_start(), &['#']);
         match (word.to_lowercase().as_str(), lexer::file_name(rest)) {
-            ("save", file) if !file.is_empty() && !file.starts_with('=') => {
-                Some(Self::SaveAs(file))
-            }
-            ("overwrite", file) => Some(Self::Overwrite(file)),
-            ("sleep", "") => Some(Self::Sleep),
-            ("wake", "") => Some(Self::Wake),
-            ("status", "") => Some(Self::Status),
-            ("quit" | "exit", "") => Some(Self::Quit),
+            _ if rest.starts_with('=') => None,
+            ("save" | "overwrite", None) => Some(Self::UnclearFileName),
+            ("save", Some(file)) if !file.is_empty() => Some(Self::SaveAs(file)),
+            ("overwrite", Some(file)) => Some(Self::Overwrite(file)),
+            ("sleep", Some("")) => Some(Self::Sleep),
+            ("wake", Some("")) => Some(Self::Wake),
+            ("status", Some("")) => Some(Self::Status),
+            ("quit" | "exit", Some("")) => Some(Self::Quit),
             _ => None,
         }
     }

@@ -2,7 +2,7 @@
 
 use std::io::{BufReader, Read, Write};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use crt_preamp::console::{Console, LineBuffer, Reply};
 use crt_preamp::{Limits, RegisterMap};
 
@@ -86,6 +86,9 @@ impl<S: RegisterMap> Session<S> {
             Ok((_, Some(Command::Quit))) => return Ok(Outcome::Quit),
             Ok((_, Some(Command::SaveAs(file)))) => self.save(Target::File(file)),
             Ok((_, Some(Command::Overwrite(file)))) => self.save(Target::Overwrite(file)),
+            Ok((_, Some(Command::UnclearFileName))) => {
+                Err(anyhow!("not saved: put the whole file name in the quotes"))
+            }
             Ok((_, Some(Command::Sleep))) => self.link.sleep().map(|()| "asleep\n".into()),
             Ok((_, Some(Command::Wake))) => self.link.wake().map(|()| "awake\n".into()),
             Ok((_, Some(Command::Status))) => self.status(),
