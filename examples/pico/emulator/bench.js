@@ -73,7 +73,8 @@ export function started(name, flash) {
 export function registers(list, name) {
   const held = {};
   for (const [sub, ...data] of list) {
-    for (const [n, byte] of data.entries()) held[(name.startsWith("m6131") ? sub & 15 : sub) + n] = byte;
+    const first = name.startsWith("m6131") ? sub & 15 : sub;
+    for (const [n, byte] of data.entries()) held[first + n] = byte;
   }
   return held;
 }
@@ -90,7 +91,10 @@ export function assertInBlanking(pico, blanking) {
   });
   assert.ok(ends.length > 0, "nothing was written");
   const [late, latest] = [ends.filter((end) => end > blanking).length, Math.max(...ends)];
-  assert.ok(late === 0, `${late} of ${ends.length} writes were late, one by ${latest - blanking} µs`);
+  assert.ok(
+    late === 0,
+    `${late} of ${ends.length} writes were late, one by ${latest - blanking} µs`,
+  );
   return { frames: firsts.size, latency: Math.max(...firsts.values()), latest };
 }
 

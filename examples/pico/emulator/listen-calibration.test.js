@@ -144,7 +144,11 @@ describe("listen learns", () => {
       return rig.ask("contrast");
     };
     for (let clock = 0; clock < 9; clock++) {
-      assert.match(writeWithPulse(0x44, clock), /not seen since a write ended in mid-byte/, `${clock}`);
+      assert.match(
+        writeWithPulse(0x44, clock),
+        /not seen since a write ended in mid-byte/,
+        `${clock}`,
+      );
       assert.deepEqual(rig.chip.take().at(-1), [0x00, 0x80]);
     }
     rig.target(0x53);
