@@ -82,8 +82,11 @@ describe("a single spike", () => {
       }
       t.diagnostic(`${harmed} of ${sent} writes were lost or cut short; ${counted} counted`);
       assert.ok(harmed > 0, "no spike had any effect");
+      // A false start or stop just after the address also leaves a write of the address alone.
+      const { empty, ...others } = set.lost();
+      assert.ok(empty <= moments.length);
       // A controller that goes on after a NACK can make one spike look like two errors.
-      assert.deepEqual(set.lost(), { broken: persist ? counted : harmed });
+      assert.deepEqual(others, { broken: persist ? counted : harmed });
     });
   }
 });
