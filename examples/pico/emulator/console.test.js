@@ -77,7 +77,8 @@ describe("lost input", () => {
   test("a paste too long for the queue is refused where it was cut", () => {
     const pico = started("m61311");
     // The answers to the first lines keep the rest waiting until it has all been sent.
-    pico.uart.type(`${"?\r".repeat(16)}${"contrast = 123\r".repeat(600)}`, 2800);
+    pico.uart.type(`${"?\r".repeat(16)}${"contrast = 123\r".repeat(600)}`);
+    while (pico.uart.type("")) assert.ok(pico.now < 10e6, "the answers never end");
     assert.match(pico.uart.type("\r"), /error: garbled line/);
     assert.deepEqual(
       new Set(pico.bus.take().flatMap((w) => (w.length > 2 ? [] : w))),
