@@ -50,6 +50,17 @@ fn the_three_forms_give_the_same_transfers_and_times() {
 }
 
 #[test]
+fn a_start_has_its_exact_time_after_a_pause_of_any_length() {
+    let paused = |wave: Wave, pause| wave.then(&vec![(1, 1); pause]).send(&[0x88]).stop();
+    let wave = (0..130).chain(450..600).chain(1000..1050).fold(Wave::idle(), paused);
+    let expected = decode("", vcd(&wave)).clean();
+    for unit in [1, 3, 9] {
+        let capture = session(unit, &["SCL", "SDA"], &wave.pack(unit, [0, 1], &[]));
+        assert_eq!(decode("", capture).clean(), expected, "{unit}");
+    }
+}
+
+#[test]
 fn any_unit_size_is_read_beside_busy_channels() {
     for unit in [1, 2, 3, 4, 5, 8, 9, 16] {
         let (scl, sda) = (8 * unit - 1, 8 * unit / 2);

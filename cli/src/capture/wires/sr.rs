@@ -189,14 +189,20 @@ impl Scanner {
     /// Calls `each` with the number and the levels of every one of these whole samples that
     /// differs from the one before.
     fn scan(&mut self, samples: &[u8], mut each: impl FnMut(u64, u64) -> Result<()>) -> Result<()> {
+        const BLOCK: usize = 512;
         let mut rest = samples;
         while let Some(sample) = rest.get(..self.unit) {
             let level = |&bit: &usize| u64::from(sample[bit / 8] >> (bit % 8) & 1);
             let levels = self.bits.iter().rev().fold(0, |levels, bit| levels << 1 | level(bit));
-            if self.levels.replace(levels) != Some(levels) {
+            let has_changed = self.levels.replace(levels) != Some(levels);
+            if has_changed {
                 each(self.count, levels)?;
             }
-            let same = self.run_length(rest).max(1);
+            let same = match rest.get(self.unit..self.unit + BLOCK) {
+                // On an idle bus each sample equals the next, which one `memcmp` shows for a block.
+                Some(next) if !has_changed && rest.starts_with(next) => BLOCK / self.unit + 1,
+                _ => self.run_length(rest.get(..BLOCK).unwrap_or(rest)).max(1),
+            };
             self.count += same as u64;
             rest = &rest[same * self.unit..];
         }
