@@ -6,7 +6,7 @@ use common::*;
 use crt_preamp::sim::Chip;
 use crt_preamp::{
     An5394, Driver, ImacG3, M52743B, M61311, Progress, Refresh, RegisterMap, S1D2506, Sequencer,
-    Tda8376, Window, an5394, imac_g3, limits, m52743b, m61311, s1d2506, tda8376, u7,
+    Tda8376, Window, an5394, imac_g3, limits, m52743b, m61311, register_map, s1d2506, tda8376, u7,
 };
 use embedded_hal_mock::eh1::delay::NoopDelay;
 use proptest::prelude::*;
@@ -138,6 +138,36 @@ fn latched_changes_do_not_get_ahead_of_the_blank() {
         amp.flush_latched().and(amp.flush()).unwrap();
         amp.stage(|s| *s = s.with_brightness(6).with_contrast(u7::new(99)));
         amp.flush_latched().unwrap();
+    });
+}
+
+#[test]
+fn only_the_switch_waits_a_frame_for_latched_changes() {
+    let mut amp = An5394::resume(logged_chip(), an5394::Settings::DEFAULT);
+    amp.blank();
+    amp.stage(|s| s.set_brightness(5));
+    amp.unblank();
+    let frames = windows(&mut amp, Window::new(100_000, 3000));
+    let first: [&[u8]; 4] = [&[0x18, 0xE1], &[0x03, 0], &[0x02, 5], &[0x03, 0x40]];
+    assert_eq!(frames, [&first[..], &[&[0x18, 0x01]]]);
+}
+
+#[test]
+fn a_chips_dark_fields_are_lit_in_reverse_order() {
+    register_map! {
+        struct Gains { 0 [7:0] red: u8 = 1, 1 [7:0] green: u8 = 2, 2 [7:0] blue: u8 = 3 }
+        impl RegisterMap {
+            const NAME: &str = "gains";
+            const ADDRESS: u8 = 0x20;
+            const MAX_SCL_HZ: u32 = 100_000;
+            const DARK: &[(&str, u16)] = &[("green", 0), ("red", 0), ("blue", 0)];
+        }
+    }
+    expect(0x20, &[&[1, 0], &[0, 0], &[2, 0], &[2, 3], &[0, 1], &[1, 2]], |bus| {
+        let mut amp = Driver::resume(bus, Gains::DEFAULT);
+        amp.blank();
+        amp.unblank();
+        amp.flush().unwrap();
     });
 }
 
