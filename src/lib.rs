@@ -148,6 +148,7 @@ pub mod __private {
     pub use crate::map::dark::DarkField;
     pub use crate::map::field::{Bits, Place, Type};
     pub use crate::map::image::checked_image;
+    pub use crate::map::registers::sets_of;
     pub use crate::map::table::{Row, default_image, image_len};
     #[cfg(feature = "serde")]
     pub use crate::serde::{read::deserialize, write::serialize};

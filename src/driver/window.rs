@@ -4,10 +4,10 @@ use core::error::Error;
 use core::fmt::{self, Debug, Display, Formatter};
 
 use super::budget::{Budget, MICROS_PER_SECOND};
-use super::plan::{ADDRESS_PERIODS, BYTE_PERIODS, HEADER_PERIODS, Plan, longest_gap};
+use super::plan::{ADDRESS_PERIODS, BYTE_PERIODS, HEADER_PERIODS, Plan, has_bursts, longest_gap};
 use crate::map::RegisterMap;
 use crate::map::image::Image;
-use crate::map::registers::{Registers, only, set_of};
+use crate::map::registers::{Registers, lowest, only};
 
 /// A stretch of time in which writes do not show, such as a vertical blanking interval.
 ///
@@ -102,18 +102,20 @@ impl Window {
     ) -> Result<(Plan, u8), WindowError<E>> {
         self.check::<S, E>()?;
         let everything = self.plan_for::<S>(pending);
-        if self.budget.has_room_for::<S>(everything) {
+        // If every register is a write of its own, the rotation below finds whether all fit.
+        let are_independent = !has_bursts::<S>() && S::TOGETHER.is_empty();
+        if pending == 0 || !are_independent && self.budget.has_room_for::<S>(everything) {
             return Ok((everything, turn));
         }
-        if !self.budget.has_room_for_a_write() {
-            return Err(self.too_short::<S, E>(everything));
-        }
-        if S::TOGETHER.is_empty() {
+        let part = if !self.budget.has_room_for_a_write() {
+            None
+        } else if S::TOGETHER.is_empty() {
             let (left_out, turn) = self.budget.spend_in_rotation::<S>(everything, turn);
-            return Ok((everything.without::<S>(left_out), turn));
-        }
-        self.plan_whole_values::<S>(everything, turn)
-            .ok_or_else(|| self.too_short::<S, E>(everything))
+            Some((everything.without::<S>(left_out), turn))
+        } else {
+            self.plan_whole_values::<S>(everything, turn)
+        };
+        part.ok_or_else(|| self.too_short::<S, E>(everything))
     }
 
     /// Plans a part of `everything` that splits no value, or nothing if some value can never fit.
@@ -127,8 +129,9 @@ impl Window {
             if !fits(value) {
                 return None;
             }
-            are_interleaved |= span(value) & pending != value;
-            if span(value) & only(turn.into()) != 0 {
+            let next_other = lowest(pending & !value & !(lowest(value) - 1));
+            are_interleaved |= spans(value, next_other);
+            if spans(value, only(turn.into())) {
                 start = value.trailing_zeros() as u8;
             }
         }
@@ -209,13 +212,14 @@ impl Window {
     }
 }
 
-/// Each set of `pending` registers that the chip's `TOGETHER` groups require to share a window.
+/// Each set of two or more `pending` registers that the chip's `TOGETHER` groups require to share a
+/// window.
 fn joint_values<S: RegisterMap>(pending: Registers) -> impl Iterator<Item = Registers> {
-    let mut unseen = pending & const { grouped::<S>() };
-    core::iter::from_fn(move || {
-        let lowest = unseen & unseen.wrapping_neg();
-        let value = (lowest != 0).then(|| value_with::<S>(lowest, pending))?;
-        unseen &= !value;
+    let mut seen = 0;
+    S::__TOGETHER.iter().map(move |group| group & pending).filter_map(move |group| {
+        let is_new = group & seen == 0 && group != lowest(group);
+        let value = is_new.then(|| value_with::<S>(group, pending))?;
+        seen |= value;
         Some(value)
     })
 }
@@ -224,7 +228,7 @@ fn joint_values<S: RegisterMap>(pending: Registers) -> impl Iterator<Item = Regi
 fn value_with<S: RegisterMap>(mut value: Registers, pending: Registers) -> Registers {
     // Groups chain through the registers that they share, so go on until nothing is added.
     loop {
-        let groups = S::TOGETHER.iter().map(|group| set_of(group) & pending);
+        let groups = S::__TOGETHER.iter().map(|group| group & pending);
         let grown =
             groups.filter(|group| group & value != 0).fold(value, |value, group| value | group);
         if grown == value {
@@ -234,19 +238,9 @@ fn value_with<S: RegisterMap>(mut value: Registers, pending: Registers) -> Regis
     }
 }
 
-/// Every register in the chip's `TOGETHER` groups.
-const fn grouped<S: RegisterMap>() -> Registers {
-    let (mut registers, mut groups) = (0, S::TOGETHER);
-    while let [group, rest @ ..] = groups {
-        (registers, groups) = (registers | set_of(group), rest);
-    }
-    registers
-}
-
-/// Every register from the lowest of `registers` to the highest.
-fn span(registers: Registers) -> Registers {
-    let from_lowest = registers | registers.wrapping_neg();
-    from_lowest & Registers::MAX.unbounded_shr(registers.leading_zeros())
+/// Whether the one register in `single` lies between the lowest and the highest of `registers`.
+fn spans(registers: Registers, single: Registers) -> bool {
+    (lowest(registers)..=registers).contains(&single)
 }
 
 /// How far [`flush_within`](crate::Driver::flush_within) got.

@@ -113,6 +113,7 @@ macro_rules! register_map {
                 &$crate::__private::DarkField::resolve::<{ Self::DARK.len() }>(Self::FIELDS, Self::DARK);
             const __BLANK: &'static [$crate::__private::DarkField] =
                 &$crate::__private::DarkField::switches_first::<{ Self::__BLANK_BY.len() }>(Self::FIELDS, Self::__BLANK_BY);
+            const __TOGETHER: &'static [u32] = &$crate::__private::sets_of::<{ Self::TOGETHER.len() }>(Self::TOGETHER);
             const __BOUNDS: [Self; 2] = [Self(Self::__LAYOUT.filled(0)), Self(Self::__LAYOUT.filled(0xff))];
 
             #[inline]

@@ -102,6 +102,9 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
     /// `__BLANK_BY`, with its names resolved, in the order in which `blank` sends them.
     #[doc(hidden)]
     const __BLANK: &'static [DarkField];
+    /// Each `TOGETHER` group as a set of registers.
+    #[doc(hidden)]
+    const __TOGETHER: &'static [u32];
     /// Two images: one with every bit that can change clear, and one with every such bit set.
     #[doc(hidden)]
     const __BOUNDS: [Self; 2];

@@ -15,6 +15,11 @@ pub(crate) const fn below(end: usize) -> Registers {
     only(end).wrapping_sub(1)
 }
 
+/// The set of just the lowest of `registers`, or the empty set if there are none.
+pub(crate) const fn lowest(registers: Registers) -> Registers {
+    registers & registers.wrapping_neg()
+}
+
 /// The set of the registers at these sub-addresses.
 pub(crate) const fn set_of(mut sub_addresses: &[u16]) -> Registers {
     let mut set = 0;
@@ -23,4 +28,14 @@ pub(crate) const fn set_of(mut sub_addresses: &[u16]) -> Registers {
         sub_addresses = rest;
     }
     set
+}
+
+/// The set of each of `N` groups of sub-addresses.
+pub const fn sets_of<const N: usize>(groups: &[&[u16]]) -> [Registers; N] {
+    let (mut sets, mut n) = ([0; N], 0);
+    while n < N {
+        sets[n] = set_of(groups[n]);
+        n += 1;
+    }
+    sets
 }
