@@ -67,7 +67,7 @@ impl<S: RegisterMap> Default for Console<S> {
 impl<S: RegisterMap> Console<S> {
     /// A console with no limits.
     pub const fn new() -> Self {
-        Self::with_factory(&Factory::NONE)
+        Self::with_factory(&Factory::none())
     }
 
     /// A console for one set. No line lifts the factory's limits, and `defaults` goes back to its

@@ -196,7 +196,7 @@ impl Schedule {
             }
             Phase::Lighting => {
                 let lit = with_first_dark(*settings, self.cursor());
-                Batch { image: Some(lit), registers: lit.__differences(&self.allowed(*settings)) }
+                Batch { image: Some(lit), registers: lit.differences(&self.allowed(*settings)) }
             }
         }
     }

@@ -16,7 +16,10 @@ pub struct Factory<S> {
 }
 
 impl<S: RegisterMap> Factory<S> {
-    pub(crate) const NONE: Self = Self { settings: S::DEFAULT, limits: Limits::NONE };
+    /// Not a `const`, of which an AVR would keep a copy in RAM.
+    pub(crate) const fn none() -> Self {
+        Self { settings: S::DEFAULT, limits: Limits::NONE }
+    }
 
     /// The settings that the set left the factory with.
     pub const fn settings(&self) -> S {
@@ -30,11 +33,12 @@ impl<S: RegisterMap> Factory<S> {
 
     /// Whether this came from the set, and is not just the chip's default.
     pub const fn is_calibrated(&self) -> bool {
-        S::SEQUENCE.eeprom.is_some()
+        S::HAS_EEPROM
     }
 
-    /// `settings` within the limits, and with the set's own bits wherever there is no field.
-    pub(crate) fn impose_on(&self, settings: S) -> S {
-        self.limits.clamp(settings).with_unnamed_of(&self.settings)
+    /// Clamps `settings` to the limits, and copies in the set's own registers that have no field.
+    pub(crate) fn impose_on(&self, settings: &mut S) {
+        self.limits.impose_on(settings);
+        settings.copy_from(&self.settings, !S::NAMED);
     }
 }

@@ -88,6 +88,12 @@ impl<S: RegisterMap> Limits<S> {
     /// `settings`, with each field that is past its limit moved to the nearer end.
     #[must_use]
     pub fn clamp(&self, mut settings: S) -> S {
+        self.impose_on(&mut settings);
+        settings
+    }
+
+    /// [`clamp`](Self::clamp) in place, which links no `memcpy`.
+    pub(crate) fn impose_on(&self, settings: &mut S) {
         for place in S::__NUMBERS {
             let (register, mask) = (place.register(), place.mask);
             let (min, max) = (self.min.byte(register) & mask, self.max.byte(register) & mask);
@@ -95,7 +101,6 @@ impl<S: RegisterMap> Limits<S> {
                 *byte = *byte & !mask | (*byte & mask).max(min).min(max);
             }
         }
-        settings
     }
 
     /// Spreads a knob's whole travel, 0 to `u16::MAX`, over the range that a field is allowed.

@@ -178,12 +178,17 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
     }
 
     /// Changes the settings, and returns the registers that the caller must mark as pending.
-    pub(super) fn edit<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> (R, Registers) {
+    fn edit<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> (R, Registers) {
         // By way of a copy, so that a `change` that panics leaves no unmarked change behind.
         let mut next = self.settings;
         let result = change(&mut next);
         self.clamp(&mut next);
-        let changed = core::mem::replace(&mut self.settings, next).__differences(&next);
+        // The unrolled comparison is smaller only if the compiler can tell which registers changed.
+        let changed = match self.limits.__limits() {
+            None => self.settings.__differences(&next),
+            Some(_) => self.settings.differences(&next),
+        };
+        self.settings = next;
         (result, changed)
     }
 
@@ -195,7 +200,7 @@ impl<S: RegisterMap, I2C, L: MaybeLimits<S>> Driver<S, I2C, L> {
 
     fn clamp(&self, settings: &mut S) {
         if let Some(limits) = self.limits.__limits() {
-            *settings = limits.clamp(*settings);
+            limits.impose_on(settings);
         }
     }
 
@@ -290,7 +295,7 @@ twins!(
                 return twin!(self.flush_within(window));
             }
             let mut changes = Plan::EMPTY;
-            if !refresh.claims_window() {
+            if self.pending != 0 && !refresh.claims_window() {
                 changes = twin!(self.send_within(window))?;
                 if self.pending != 0 {
                     refresh.miss_window();
@@ -411,7 +416,7 @@ twins!(
         /// Sends the whole of the schedule's next batch.
         fn send_batch(&mut self) -> Result<(), I2C::Error> {
             let Batch { image, registers } = self.schedule.batch(&self.settings, self.pending);
-            twin!(self.send_from(image, Plan::new::<S>(registers)))?;
+            twin!(self.send_from(image.as_ref(), Plan::new::<S>(registers)))?;
             self.schedule.advance::<S>(self.schedule.cursor());
             Ok(())
         }
@@ -427,7 +432,7 @@ twins!(
             let switch = only(switch.register());
             self.schedule.darkened();
             self.pending |= held | switch;
-            twin!(self.send_from(Some(image), Plan::new::<S>(switch)))?;
+            twin!(self.send_from(Some(&image), Plan::new::<S>(switch)))?;
             self.pending |= switch;
             Ok(())
         }
@@ -447,7 +452,7 @@ twins!(
                         Err(_) if sent != 0 => return Ok(Plan::EMPTY),
                         outcome => outcome?,
                     };
-                twin!(self.send_from(batch.image, plan)).map_err(WindowError::Bus)?;
+                twin!(self.send_from(batch.image.as_ref(), plan)).map_err(WindowError::Bus)?;
                 if !self.schedule.advance::<S>(turn) {
                     return Ok(plan);
                 }
@@ -458,20 +463,20 @@ twins!(
         /// Sends the plan's registers from the settings. During a blank, the blank's fields are
         /// sent dark.
         fn send(&mut self, plan: Plan) -> Result<(), I2C::Error> {
-            twin!(self.send_from(self.schedule.dark_image(&self.settings), plan))
+            twin!(self.send_from(self.schedule.dark_image(&self.settings).as_ref(), plan))
         }
 
         /// Sends registers from `image`, or else from the settings.
-        fn send_from(&mut self, image: Option<S>, plan: Plan) -> Result<(), I2C::Error> {
+        fn send_from(&mut self, image: Option<&S>, plan: Plan) -> Result<(), I2C::Error> {
             twin!(self.write_plan(image, plan))
         }
 
         /// The body of `send_from`. A flush with no blank has its own copy, which is 100 B smaller.
         #[inline(always)]
-        fn write_plan(&mut self, image: Option<S>, plan: Plan) -> Result<(), I2C::Error> {
+        fn write_plan(&mut self, image: Option<&S>, plan: Plan) -> Result<(), I2C::Error> {
             let (mut writer, mut frame) = (plan.writer(), Frame::new());
             for register in 0..S::IMAGE_LEN {
-                if writer.step(&mut frame, image.as_ref().unwrap_or(&self.settings), register) {
+                if writer.step(&mut frame, image.unwrap_or(&self.settings), register) {
                     hal!(self.i2c.write(S::ADDRESS, &frame)).inspect_err(|_| self.forget_chip())?;
                     frame.clear();
                     if IS_ASYNC {

@@ -4,7 +4,7 @@ use super::RegisterMap;
 use super::dark::DarkField;
 use super::error::{FieldError, ImageError};
 use super::field::{Field, Value};
-use super::registers::Registers;
+use super::registers::{Registers, only};
 use super::sequence::Sequence;
 
 /// What the rest of the crate knows about any chip's image.
@@ -15,10 +15,22 @@ pub(crate) trait Image: RegisterMap {
     /// The registers that a flush or a refresh may send.
     const FLUSHED: Registers = Self::PRESENT & !Self::SEQUENCE.reserved;
 
+    /// The registers that hold a field.
+    const NAMED: Registers = {
+        let (mut named, mut fields) = (0, Self::FIELDS);
+        while let [field, rest @ ..] = fields {
+            (named, fields) = (named | only(field.register()), rest);
+        }
+        named
+    };
+
     const SEQUENCE: Sequence<Self> = match Self::__SEQUENCE {
         Some(sequence) => sequence,
         None => Sequence::PLAIN,
     };
+
+    /// Whether the set keeps a factory calibration.
+    const HAS_EEPROM: bool = Self::SEQUENCE.eeprom.is_some();
 
     /// How many bytes a status read has.
     const STATUS_LEN: usize = {
@@ -55,12 +67,20 @@ pub(crate) trait Image: RegisterMap {
         self
     }
 
-    /// A copy with `other`'s bits wherever there is no field.
-    fn with_unnamed_of(mut self, other: &Self) -> Self {
-        let masks = const { Self::__LAYOUT.unnamed };
-        let registers = self.__as_bytes_mut().iter_mut().zip(other.as_bytes()).zip(masks);
-        registers.for_each(|((byte, other), unnamed)| *byte = *byte & !unnamed | other & unnamed);
-        self
+    /// Takes these registers from `other`.
+    fn copy_from(&mut self, other: &Self, mut registers: Registers) {
+        for (ours, theirs) in self.__as_bytes_mut().iter_mut().zip(other.as_bytes()) {
+            if registers & 1 != 0 {
+                *ours = *theirs;
+            }
+            registers >>= 1;
+        }
+    }
+
+    /// The registers that differ in `other`. This is a loop, where `__differences` is unrolled.
+    fn differences(&self, other: &Self) -> Registers {
+        let pairs = self.as_bytes().iter().zip(other.as_bytes());
+        pairs.rfold(0, |set, (ours, theirs)| set << 1 | Registers::from(ours != theirs))
     }
 
     /// A copy with each register passed through `change`.

@@ -36,6 +36,14 @@ impl<S> Sequence<S> {
         eeprom: None,
         handshake: None,
     };
+
+    /// The EEPROM's address and parser. Firmware that takes only these links no sample.
+    pub(crate) const fn eeprom_reader(&self) -> Option<(u8, Parser<S>)> {
+        match &self.eeprom {
+            Some(eeprom) => Some((eeprom.address, eeprom.parse)),
+            None => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,17 +72,20 @@ pub(crate) enum Step {
 #[derive(Debug)]
 pub(crate) struct Eeprom<S> {
     pub(crate) address: u8,
-    /// Fails with the offset of a byte that does not fit the layout.
-    pub(crate) parse: fn(&[u8; EEPROM_LEN]) -> Result<Calibration<S>, u8>,
+    pub(crate) parse: Parser<S>,
     /// Synthetic contents for the simulator's EEPROM.
     pub(crate) sample: &'static [u8],
 }
 
-/// Settings, and the least and the most that each field may be.
-pub(crate) struct Calibration<S> {
-    pub(crate) settings: S,
-    pub(crate) min: S,
-    pub(crate) max: S,
+/// Fails with the offset of a byte that does not fit the layout.
+type Parser<S> = fn(&[u8; EEPROM_LEN], Calibration<'_, S>) -> Result<(), u8>;
+
+/// What a parser fills in: settings, and the least and the most that each field may be. They start
+/// as the chip's defaults and whole ranges.
+pub(crate) struct Calibration<'a, S> {
+    pub(crate) settings: &'a mut S,
+    pub(crate) min: &'a mut S,
+    pub(crate) max: &'a mut S,
 }
 
 /// What a chip's status must show before it is written to.

@@ -31,7 +31,10 @@ pub(super) const fn layout<S: RegisterMap>() -> Eeprom<S> {
     Eeprom { address: 0x53, parse, sample: &SAMPLE }
 }
 
-fn parse<S: RegisterMap>(eeprom: &[u8; EEPROM_LEN]) -> Result<Calibration<S>, u8> {
+fn parse<S: RegisterMap>(
+    eeprom: &[u8; EEPROM_LEN],
+    Calibration { settings, min, max }: Calibration<'_, S>,
+) -> Result<(), u8> {
     let byte = |place: u8| eeprom[usize::from(place) % EEPROM_LEN];
     let require = |place: u8, fits: bool| if fits { Ok(()) } else { Err(place) };
 
@@ -40,16 +43,15 @@ fn parse<S: RegisterMap>(eeprom: &[u8; EEPROM_LEN]) -> Result<Calibration<S>, u8
     require(POWER, !matches!(byte(POWER), 0x00 | 0xFF))?;
     RANGES.step_by(2).try_for_each(|place| require(place, byte(place) <= byte(place + 1)))?;
 
-    let ([mut min, mut max], mut settings) = (S::__BOUNDS, S::DEFAULT);
-    for (register, place) in REGISTER_OFFSETS.into_iter().enumerate() {
+    for (register, &place) in REGISTER_OFFSETS.iter().enumerate() {
         settings.__store(register, byte(place));
         require(place, settings.byte(register) == byte(place))?;
     }
-    for (register, place) in LIMITED {
+    for &(register, place) in &LIMITED {
         require(place, (byte(place)..=byte(place + 1)).contains(&settings.byte(register)))?;
         // Ignore the minimum contrast: the Mac itself writes 0, to blank the picture.
         min.__store(register, if register == CONTRAST { 0 } else { byte(place) });
         max.__store(register, byte(place + 1));
     }
-    Ok(Calibration { settings, min, max })
+    Ok(())
 }

@@ -18,10 +18,10 @@ use crate::map::RegisterMap;
 use crate::map::field::Value;
 use crate::map::image::Image;
 use crate::map::registers::{Registers, only};
-use crate::map::sequence::{Calibration, EEPROM_LEN, Eeprom, Handshake, Step};
+use crate::map::sequence::{Calibration, EEPROM_LEN, Handshake, Step};
 use crate::map::status::{Readable, StatusBytes};
 use error::SequenceError;
-use steps::writes;
+use steps::Writes;
 
 /// A driver that starts and stops its chip by the chip's own rule. It works with any chip.
 ///
@@ -63,7 +63,7 @@ pub struct Sequencer<S, I2C> {
     amp: Driver<S, I2C>,
     state: State,
     /// The registers that the user has set. The factory calibration fills the others. On a chip
-    /// that has such a calibration, no two fields share a register.
+    /// that has such a calibration, no field shares its register with other bits that can change.
     chosen: Registers,
     refresh: Refresh,
     limits: Limits<S>,
@@ -153,22 +153,10 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     /// setting a field to the value that it already has is not noticed, and the factory's value
     /// replaces it. To start dark, use [`blank`](Self::blank).
     pub fn stage<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> R {
-        let result = self.amp.stage(|settings| {
-            let before = *settings;
-            let result = change(settings);
-            if S::SEQUENCE.eeprom.is_some() {
-                let named = settings.with_unnamed_of(&before);
-                let changed = named.__differences(&before);
-                // Setters cannot change unnamed bits. If those changed as well as fields, the user
-                // has assigned a whole calibration.
-                let is_whole = changed != 0 && named != *settings;
-                self.chosen |= if is_whole { Registers::MAX } else { changed };
-            }
-            let held = self.limits.clamp(*settings);
-            *settings = self.factory.as_ref().map_or(held, |factory| factory.impose_on(held));
-            result
-        });
-        self.amp.pending &= S::FLUSHED;
+        let mut next = self.amp.settings;
+        let result = change(&mut next);
+        self.note_choices(&next);
+        self.accept(&mut next);
         result
     }
 
@@ -208,14 +196,8 @@ twins!(
         /// The EEPROM does not answer, is blank, reads differently the second time, or holds
         /// invalid data. Nothing changes.
         pub fn read_factory(&mut self) -> Result<Factory<S>, SequenceError<I2C::Error>> {
-            let Some(eeprom) = S::SEQUENCE.eeprom else { return Ok(Factory::NONE) };
-            // The EEPROM has no checksum, so only a second read can reveal noise.
-            let mut reads = [[0; EEPROM_LEN]; 2];
-            for bytes in &mut reads {
-                twin!(self.read_eeprom(eeprom.address, bytes))
-                    .map_err(SequenceError::EepromSilent)?;
-            }
-            self.adopt_factory(&eeprom, &reads)
+            twin!(self.load_factory())?;
+            Ok(self.factory.unwrap_or(Factory::none()))
         }
 
         /// Starts the chip with the settings, or wakes it after [`power_down`](Self::power_down). It
@@ -234,7 +216,7 @@ twins!(
         ) -> Result<(), SequenceError<I2C::Error>> {
             let (steps, mut pause) = (self.starting(), 0);
             if self.needs_factory()? {
-                twin!(self.read_factory())?;
+                twin!(self.load_factory())?;
             }
             let image = self.amp.schedule.dark_image(self.settings()).unwrap_or(*self.settings());
             for &step in steps {
@@ -245,11 +227,12 @@ twins!(
                     _ => {}
                 }
                 twin!(self.amp.darken()).map_err(SequenceError::Bus)?;
-                for write in writes(step, image, self.amp.pending) {
+                let mut writes = Writes::new(step, self.amp.pending);
+                while let Some(write) = writes.next(&image) {
                     if pause > 0 {
                         hal!(delay.delay_ms(pause));
                     }
-                    hal!(self.amp.i2c.write(S::ADDRESS, &write)).map_err(SequenceError::Bus)?;
+                    hal!(self.amp.i2c.write(S::ADDRESS, write)).map_err(SequenceError::Bus)?;
                     pause = S::SEQUENCE.gap_millis;
                 }
             }
@@ -265,8 +248,9 @@ twins!(
         pub fn power_down(&mut self) -> Result<(), SequenceError<I2C::Error>> {
             let state = self.stopping()?;
             for &step in S::SEQUENCE.down {
-                for write in writes(step, self.amp.settings, 0) {
-                    hal!(self.amp.i2c.write(S::ADDRESS, &write)).map_err(SequenceError::Bus)?;
+                let mut writes = Writes::new(step, 0);
+                while let Some(write) = writes.next(&self.amp.settings) {
+                    hal!(self.amp.i2c.write(S::ADDRESS, write)).map_err(SequenceError::Bus)?;
                 }
             }
             self.state = state;
@@ -385,6 +369,39 @@ twins!(
             Ok(S::STATUS.iter().map(move |field| field.read(&status)))
         }
 
+        /// [`read_factory`](Self::read_factory), without a copy of the calibration on the stack.
+        fn load_factory(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+            let Some((address, parse)) = (const { S::SEQUENCE.eeprom_reader() }) else {
+                return Ok(());
+            };
+            let mut bytes = [0; EEPROM_LEN];
+            twin!(self.read_eeprom(address, &mut bytes)).map_err(SequenceError::EepromSilent)?;
+            twin!(self.verify_eeprom(address, &bytes))?;
+            let mut factory = Factory::none();
+            let Factory { settings, limits: Limits { min, max } } = &mut factory;
+            parse(&bytes, Calibration { settings, min, max })
+                .map_err(|offset| SequenceError::EepromLayout { offset: offset.into() })?;
+            self.adopt_factory(&mut factory);
+            Ok(())
+        }
+
+        /// The EEPROM has no checksum, so only a second read can reveal noise in `bytes`.
+        fn verify_eeprom(
+            &mut self,
+            address: u8,
+            bytes: &[u8; EEPROM_LEN],
+        ) -> Result<(), SequenceError<I2C::Error>> {
+            let mut again = [0; EEPROM_LEN];
+            twin!(self.read_eeprom(address, &mut again)).map_err(SequenceError::EepromSilent)?;
+            if *bytes != again {
+                Err(SequenceError::EepromUnsteady)
+            } else if bytes.iter().all(|&byte| byte == bytes[0]) {
+                Err(SequenceError::EepromBlank)
+            } else {
+                Ok(())
+            }
+        }
+
         /// Reads the calibration bytes. HALs have no common error for a read that is too long, so
         /// after any error but a NACK this retries with half the length.
         fn read_eeprom(
@@ -483,9 +500,30 @@ impl embedded_hal_async::delay::DelayNs for NoPause {
 }
 
 impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
+    /// Adds the registers that `next` changes to those that the user has chosen.
+    fn note_choices(&mut self, next: &S) {
+        if S::HAS_EEPROM {
+            let changed = next.differences(self.settings());
+            // No setter changes a register that has no field. If one changed as well as fields,
+            // the user has assigned a whole calibration.
+            let is_whole = changed & S::NAMED != 0 && changed & !S::NAMED != 0;
+            self.chosen |= if is_whole { Registers::MAX } else { changed & S::NAMED };
+        }
+    }
+
+    /// Clamps `next` to the user's limits and then the factory's, and stages it.
+    fn accept(&mut self, next: &mut S) {
+        self.limits.impose_on(next);
+        if let Some(factory) = &self.factory {
+            factory.impose_on(next);
+        }
+        self.amp.mark_changed(next.differences(self.settings()) & S::FLUSHED);
+        self.amp.settings = *next;
+    }
+
     /// Whether the start must first read the factory calibration.
     fn needs_factory<E>(&self) -> Result<bool, SequenceError<E>> {
-        let is_unread = S::SEQUENCE.eeprom.is_some() && self.factory.is_none();
+        let is_unread = S::HAS_EEPROM && self.factory.is_none();
         let is_partly_chosen = !matches!(self.chosen, 0 | Registers::MAX);
         if is_unread && is_partly_chosen {
             Err(SequenceError::FactoryNotRead)
@@ -595,28 +633,12 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         }
     }
 
-    /// Checks two reads of the EEPROM, and puts the user's changes on top of their calibration.
-    fn adopt_factory<E>(
-        &mut self,
-        eeprom: &Eeprom<S>,
-        [bytes, again]: &[[u8; EEPROM_LEN]; 2],
-    ) -> Result<Factory<S>, SequenceError<E>> {
-        if bytes != again {
-            return Err(SequenceError::EepromUnsteady);
-        }
-        if bytes.iter().all(|&byte| byte == bytes[0]) {
-            return Err(SequenceError::EepromBlank);
-        }
-        let Calibration { settings, min, max } = (eeprom.parse)(bytes)
-            .map_err(|offset| SequenceError::EepromLayout { offset: offset.into() })?;
-        let factory = Factory { settings, limits: Limits { min, max } };
-
-        self.factory = Some(factory);
+    /// Takes the factory's limits, and its value for each register that the user has not chosen.
+    fn adopt_factory(&mut self, factory: &mut Factory<S>) {
+        self.factory = Some(*factory);
         let chosen = replace(&mut self.chosen, Registers::MAX);
-        self.stage(|s| {
-            *s = s.map(|n, users| if chosen & only(n) != 0 { users } else { settings.byte(n) });
-        });
-        Ok(factory)
+        factory.settings.copy_from(self.settings(), chosen);
+        self.accept(&mut factory.settings);
     }
 }
 

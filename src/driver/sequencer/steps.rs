@@ -7,35 +7,58 @@ use crate::map::image::Image;
 use crate::map::registers::Registers;
 use crate::map::sequence::Step;
 
-/// The writes of `step`, for a chip that should hold `settings` and has yet to be sent `changed`.
-pub(super) fn writes<S: RegisterMap>(
+/// A step's writes, made one at a time in the same buffer.
+pub(super) struct Writes {
     step: Step,
-    settings: S,
+    /// The registers that have changed since they were sent.
     changed: Registers,
-) -> impl Iterator<Item = Frame> {
-    let dark = settings.darkened();
-    let (image, registers) = match step {
-        Step::Send(registers) => (settings, registers),
-        Step::SendChanged(registers) => (settings, registers & changed),
-        Step::SendAllDark => (dark, S::FLUSHED),
-        _ => (settings, 0),
-    };
-    let (mut writer, mut frame) = (Plan::new::<S>(registers & S::PRESENT).writer(), Frame::new());
-    let planned = (0..S::IMAGE_LEN).filter_map(move |register| {
-        let is_whole = writer.step(&mut frame, &image, register);
-        if is_whole { Some(core::mem::take(&mut frame)) } else { None }
-    });
+    /// How many writes have been made.
+    count: usize,
+    frame: Frame,
+}
 
-    let singles = (0..S::__DARK.len().max(1)).filter_map(move |n| match step {
-        Step::Write(sub_address, byte) if n == 0 => Some([sub_address, byte]),
-        Step::Darken => Some(single(&dark, S::__DARK.get(n)?)),
-        Step::Light => {
-            let field = S::__DARK.iter().nth_back(n)?;
-            Some(single(&settings, field)).filter(|&write| write != single(&dark, field))
+impl Writes {
+    pub(super) const fn new(step: Step, changed: Registers) -> Self {
+        Self { step, changed, count: 0, frame: Frame::new() }
+    }
+
+    /// The next write for a chip that should hold `settings`, which must be the same at each call.
+    pub(super) fn next<S: RegisterMap>(&mut self, settings: &S) -> Option<&[u8]> {
+        let (n, dark) = (self.count, settings.darkened());
+        self.count += 1;
+        let write = match self.step {
+            Step::Send(registers) => return self.planned(settings, registers, n),
+            Step::SendChanged(registers) => {
+                return self.planned(settings, registers & self.changed, n);
+            }
+            Step::SendAllDark => return self.planned(&dark, S::FLUSHED, n),
+            Step::Write(sub_address, byte) if n == 0 => [sub_address, byte],
+            Step::Darken => single(&dark, S::__DARK.get(n)?),
+            Step::Light => {
+                let is_lit = |field: &&DarkField| single(settings, field) != single(&dark, field);
+                single(settings, S::__DARK.iter().rev().filter(is_lit).nth(n)?)
+            }
+            _ => return None,
+        };
+        self.frame = Frame::from_array(write);
+        Some(&self.frame)
+    }
+
+    /// Write number `n` of those that send `registers` from `image`.
+    fn planned<S: RegisterMap>(
+        &mut self,
+        image: &S,
+        registers: Registers,
+        n: usize,
+    ) -> Option<&[u8]> {
+        let mut writer = Plan::new::<S>(registers & S::PRESENT).writer();
+        let mut registers = 0..S::IMAGE_LEN;
+        for _ in 0..=n {
+            self.frame.clear();
+            registers.find(|&register| writer.step(&mut self.frame, image, register))?;
         }
-        _ => None,
-    });
-    planned.chain(singles.map(Frame::from_array))
+        Some(&self.frame)
+    }
 }
 
 /// The write of the register that holds a field.
