@@ -13,7 +13,6 @@ fn peripherals() -> Peripherals {
     unsafe { Peripherals::steal() }
 }
 
-#[inline(never)]
 pub(crate) fn write(address: u8, bytes: &[u8]) -> bool {
     Twi::new::<100_000>(peripherals().TWI).write(address, bytes).is_ok()
 }

@@ -11,7 +11,7 @@ const BLANKING_MICROS = 35 * LINE_MICROS;
 const FRAME_MICROS = 525 * LINE_MICROS;
 const SYNC_PIN = 2;
 const LED_PIN = 5;
-const STACK_LIMIT = 450;
+const STACK_LIMIT = 400;
 
 const CONTRAST = 0x00;
 /** The datasheet's presets for every register but contrast. There is no register 0Ah. */
@@ -30,6 +30,8 @@ const PRESETS = [
 
 class Monitor {
   uno = new Uno("example");
+  /** The most µs from a sync edge to the start of that frame's first write. */
+  longestDelay = 0;
 
   /** @param {number} volts On the knob's wiper. */
   constructor(volts) {
@@ -56,6 +58,7 @@ class Monitor {
       uno.run(SYNC_MICROS);
       uno.portD.setPin(SYNC_PIN, true);
       uno.run(FRAME_MICROS - SYNC_MICROS);
+      this.longestDelay = Math.max(this.longestDelay, (uno.transfers[0]?.start ?? edge) - edge);
       for (const { address, isRead, bytes, start, end } of uno.transfers.splice(0)) {
         assert.deepEqual({ address, isRead }, { address: 0x44, isRead: false });
         const times = `a write from ${start - edge} to ${end - edge} µs after the edge`;
@@ -85,7 +88,7 @@ test("it starts dark, sends every register, and lights the picture last", (t) =>
   const lit = writes.findIndex(([register, byte]) => register === CONTRAST && byte !== 0);
   assert.deepEqual(writes.slice(0, lit + 1), [[CONTRAST, 0], ...PRESETS, [CONTRAST, 200]]);
   assert.equal(monitor.isLedOn, false);
-  t.diagnostic(`example: ${monitor.uno.footprint}`);
+  t.diagnostic(`example: at worst ${Math.ceil(monitor.longestDelay)} µs; ${monitor.uno.footprint}`);
 });
 
 test("the knob's travel spans the limit, and a turn shows within two frames", () => {

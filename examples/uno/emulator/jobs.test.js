@@ -9,9 +9,9 @@ import { GPIOR0, GPIOR1, imagePath, Uno } from "./uno.js";
 const ROUNDS = 40;
 /** The most RAM that each may take, stack included. */
 const JOBS = [
-  { job: "limit", ramLimit: 600 },
-  { job: "refresh", ramLimit: 600 },
-  { job: "imac", ramLimit: 1200 },
+  { job: "limit", ramLimit: 256 },
+  { job: "refresh", ramLimit: 256 },
+  { job: "imac", ramLimit: 599 },
   { job: "bridge-ta1276an", ramLimit: 599 },
   { job: "bridge-m61311", ramLimit: 599 },
 ];

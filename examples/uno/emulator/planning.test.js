@@ -6,10 +6,10 @@ import { GPIOR0, GPIOR1, Uno } from "./uno.js";
 
 const ROUNDS = 3000;
 const CHIPS = [
-  { chip: "m61311", registers: 11, longestWindow: 400, limit: 250 },
-  { chip: "m52743b", registers: 12, longestWindow: 4000, limit: 125 },
-  { chip: "s1d2506", registers: 12, longestWindow: 2500, limit: 125 },
-  { chip: "an5394", registers: 26, longestWindow: 3000, limit: 800 },
+  { chip: "m61311", registers: 11, longestWindow: 400, limit: 190 },
+  { chip: "m52743b", registers: 12, longestWindow: 4000, limit: 100 },
+  { chip: "s1d2506", registers: 12, longestWindow: 2500, limit: 100 },
+  { chip: "an5394", registers: 26, longestWindow: 3000, limit: 520 },
 ];
 
 /** A seeded source of whole numbers below `end`. */
@@ -54,7 +54,7 @@ for (const { chip, registers, longestWindow, limit } of CHIPS) {
     uno.runUntil(() => rounds > ROUNDS, ROUNDS * 20_000);
 
     const worst = Math.ceil(Math.max(...delays));
-    t.diagnostic(`${chip}: at worst ${worst} µs, in ${delays.length} windows`);
+    t.diagnostic(`${chip}: at worst ${worst} µs, in ${delays.length} windows; ${uno.footprint}`);
     assert.ok(delays.length > ROUNDS / 2, "most windows have room for a write");
     assert.ok(worst <= limit, `${worst} µs`);
   });

@@ -1,7 +1,8 @@
 //! A blocking I²C controller on the ATmega328P's TWI, with SDA on A4 and SCL on A5.
 
 use avr_device::atmega328p::TWI;
-use embedded_hal::i2c::{ErrorKind, ErrorType, I2c, NoAcknowledgeSource, Operation};
+use embedded_hal::i2c::NoAcknowledgeSource::{self, Address, Data};
+use embedded_hal::i2c::{ErrorKind, ErrorType, I2c, Operation};
 
 const CPU_HZ: u32 = 16_000_000;
 /// How often to poll the TWI before giving up on a stuck bus: about 2 ms.
@@ -13,6 +14,13 @@ const TWEA: u8 = 1 << 6;
 const TWSTA: u8 = 1 << 5;
 const TWSTO: u8 = 1 << 4;
 const TWEN: u8 = 1 << 2;
+
+// Status codes in TWSR.
+const BUS_ERROR: u8 = 0x00;
+const WRITE_ADDRESS_ACK: u8 = 0x18;
+const DATA_ACK: u8 = 0x28;
+const ARBITRATION_LOST: u8 = 0x38;
+const READ_ADDRESS_ACK: u8 = 0x40;
 
 /// The bus. It needs external pull-ups.
 pub struct Twi(TWI);
@@ -28,23 +36,23 @@ impl Twi {
         Self(twi)
     }
 
-    /// Makes a START, or moves one byte, as `flags` say.
-    fn step(&mut self, flags: u8) -> Result<(), ErrorKind> {
+    /// Makes a START, or moves one byte, as `flags` say. Returns the status.
+    fn step(&mut self, flags: u8) -> Result<u8, ErrorKind> {
         self.control(TWINT | TWEN | flags);
         self.wait_for(TWINT, TWINT)?;
-        // The status codes are in the datasheet's tables for the two master modes.
         match self.0.twsr.read().bits() & 0xF8 {
-            0x08 | 0x10 | 0x18 | 0x28 | 0x40 | 0x50 | 0x58 => Ok(()),
-            0x20 | 0x48 => Err(ErrorKind::NoAcknowledge(NoAcknowledgeSource::Address)),
-            0x30 => Err(ErrorKind::NoAcknowledge(NoAcknowledgeSource::Data)),
-            0x38 => Err(ErrorKind::ArbitrationLoss),
-            _ => Err(ErrorKind::Bus),
+            BUS_ERROR => Err(ErrorKind::Bus),
+            ARBITRATION_LOST => Err(ErrorKind::ArbitrationLoss),
+            status => Ok(status),
         }
     }
 
-    fn send(&mut self, byte: u8) -> Result<(), ErrorKind> {
+    fn send(&mut self, byte: u8, kind: NoAcknowledgeSource) -> Result<(), ErrorKind> {
         self.0.twdr.write(|w| w.bits(byte));
-        self.step(0)
+        match self.step(0)? {
+            WRITE_ADDRESS_ACK | DATA_ACK | READ_ADDRESS_ACK => Ok(()),
+            _ => Err(ErrorKind::NoAcknowledge(kind)),
+        }
     }
 
     fn stop(&mut self) -> Result<(), ErrorKind> {
@@ -59,10 +67,12 @@ impl Twi {
             let is_read = matches!(operation, Operation::Read(_));
             if was_read.replace(is_read) != Some(is_read) {
                 self.step(TWSTA)?;
-                self.send(address << 1 | u8::from(is_read))?;
+                self.send(address << 1 | u8::from(is_read), Address)?;
             }
             match operation {
-                Operation::Write(bytes) => bytes.iter().try_for_each(|&byte| self.send(byte))?,
+                Operation::Write(bytes) => {
+                    bytes.iter().try_for_each(|&byte| self.send(byte, Data))?
+                }
                 Operation::Read(buffer) => {
                     let reads_on = matches!(rest, [Operation::Read(_), ..]);
                     for (left, byte) in (0..buffer.len()).rev().zip(buffer.iter_mut()) {
