@@ -26,9 +26,14 @@ describe("an iMac with a hand switch", () => {
     board.switchOn(true);
     pico.run(START_MILLIS);
     assert.equal(board.hasPicture, false);
-    uart.type("sleep\r");
-    uart.type("wake\r", START_MILLIS);
-    assert.equal(board.hasPicture, true);
+    // Typed by hand, and then pasted, so that both arrive within a frame.
+    for (const millis of [120, 0]) {
+      board.switchOn(true);
+      pico.run(500);
+      uart.type("sleep\r", millis);
+      uart.type("wake\r", START_MILLIS);
+      assert.equal(board.hasPicture, true, `${millis} ms apart`);
+    }
   });
 
   test("is sent nothing while it is off, can be tuned meanwhile, and starts once it has settled", () => {

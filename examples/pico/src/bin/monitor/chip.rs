@@ -7,7 +7,7 @@ use embassy_futures::select::{Either, select};
 use embassy_time::{Delay, Duration, Instant, Timer};
 
 use crate::power::{Power, Supply};
-use crate::shared::{BUS_TIMING, FACTORY, STATUS, WANTED, dark, report};
+use crate::shared::{BUS_TIMING, FACTORY, STATUS, WANTED, WOKEN, dark, report};
 use crate::status::{Error, Status};
 use crate::sync::VSync;
 
@@ -48,8 +48,8 @@ pub async fn run(mut bus: Bus, mut sync: VSync, mut power: Power) {
     }
 }
 
-/// Runs until the bus and the chip must both be started again: after a fault, a switch-off, or a
-/// start that was cancelled.
+/// Runs until the bus and the chip must both be started again: after a fault, a switch-off, a
+/// cancelled start, or a sleep too short to darken the picture.
 async fn drive(mut chip: ChipDriver<'_>, sync: &mut VSync, power: &mut Power) -> Result<(), Error> {
     // Only a chip with no start-up sequence counts as running before it has been sent anything.
     let is_plain = chip.is_running();
@@ -63,7 +63,8 @@ async fn drive(mut chip: ChipDriver<'_>, sync: &mut VSync, power: &mut Power) ->
         let timing = BUS_TIMING.get();
         chip.bus().set_clock(timing.scl_hz);
         let window = sync.frame().await.then_some(timing.window);
-        if power.supply() != Supply::On {
+        let missed_a_sleep = WOKEN.try_take().is_some() && picture == Picture::Lit;
+        if missed_a_sleep || power.supply() != Supply::On {
             return Ok(());
         }
         let Some(wanted) = WANTED.get() else { continue };

@@ -1,13 +1,12 @@
 //! The set's power: a sense input on GP7, a relay on GP8 and a button on GP9. All are optional.
 
-use core::sync::atomic::Ordering::Relaxed;
-
 use embassy_rp::gpio::{Input, Level, Output, Pull};
 use embassy_rp::peripherals::{PIN_7, PIN_8, PIN_9};
 use embassy_rp::{Peri, pac};
 use embassy_time::{Duration, Instant, WithTimeout, block_for};
 
-use crate::shared::ASLEEP;
+use crate::shared::{dark, set_asleep};
+use crate::status::Dark;
 
 /// How long the set's supplies get after a switch-on, before the chip is started.
 const SETTLING_TIME: Duration = Duration::from_millis(500);
@@ -96,8 +95,8 @@ pub async fn button(pin: Peri<'static, PIN_9>) {
     loop {
         wait_until_steady(&mut button, Level::High).await;
         wait_until_steady(&mut button, Level::Low).await;
-        // The console cannot interrupt this task, so nothing comes between the load and the store.
-        ASLEEP.store(!ASLEEP.load(Relaxed), Relaxed);
+        // The console cannot interrupt this task, so nothing comes between the read and the write.
+        set_asleep(dark() != Some(Dark::Asleep));
     }
 }
 

@@ -26,7 +26,9 @@ pub struct Wanted {
 pub static WANTED: Shared<Option<Wanted>> = Shared::new(None);
 pub static BUS_TIMING: Shared<BusTiming> = Shared::new(BusTiming::DEFAULT);
 /// Set by `sleep`, cleared by `wake`, and toggled by the button.
-pub static ASLEEP: AtomicBool = AtomicBool::new(false);
+static ASLEEP: AtomicBool = AtomicBool::new(false);
+/// Signalled as a sleep ends, so that the chip's task learns even of one that lasted under a frame.
+pub static WOKEN: Signal<Raw, ()> = Signal::new();
 
 /// The set's own calibration, once the chip's task has read it.
 pub static FACTORY: Signal<Raw, Factory<Settings>> = Signal::new();
@@ -34,6 +36,14 @@ pub static FACTORY: Signal<Raw, Factory<Settings>> = Signal::new();
 /// The state of the chip and of the sync pin, for the UART and USB to print.
 pub static STATUS: Watch<Raw, Status, 2> = Watch::new();
 pub static PULSES: Watch<Raw, Pulses, 2> = Watch::new();
+
+pub fn set_asleep(asleep: bool) {
+    // Signal first. The chip's task could otherwise wake the chip in between, and then restart it.
+    if !asleep && ASLEEP.load(Relaxed) {
+        WOKEN.signal(());
+    }
+    ASLEEP.store(asleep, Relaxed);
+}
 
 /// Why the picture should be dark, if it should.
 pub fn dark() -> Option<Dark> {

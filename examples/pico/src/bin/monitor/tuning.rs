@@ -1,7 +1,6 @@
 //! The commands, and the state behind them that both ports share.
 
 use core::fmt::{self, Write};
-use core::sync::atomic::Ordering::Relaxed;
 
 use crt_preamp::Factory;
 use crt_preamp::console::{Console, Reply};
@@ -10,7 +9,7 @@ use crt_preamp_pico::shell::{Text, is_command};
 use crt_preamp_pico::{Settings, flash};
 
 use crate::calibration::Calibration;
-use crate::shared::{ASLEEP, BUS_TIMING, WANTED, Wanted};
+use crate::shared::{BUS_TIMING, WANTED, Wanted, set_asleep};
 use crate::status::Dark;
 use crate::timing::Timing;
 
@@ -76,11 +75,11 @@ impl Tuning {
 
     fn execute(&mut self, line: &str, out: &mut Text) -> fmt::Result {
         if is_command(line, "sleep") {
-            ASLEEP.store(true, Relaxed);
+            set_asleep(true);
             return writeln!(out, "asleep");
         }
         if is_command(line, "wake") {
-            ASLEEP.store(false, Relaxed);
+            set_asleep(false);
             return match self.calibration.as_ref().map(Calibration::is_refused) {
                 Some(false) => writeln!(out, "awake"),
                 Some(true) => writeln!(out, "error: {}", Dark::Refused),
