@@ -1,8 +1,8 @@
 //! Where the records lie in the Pico's flash.
 
-use core::fmt::{self, Write};
+use core::fmt::{self, Debug, Write};
 
-use calibration_store::{Copies, Mirror};
+use calibration_store::{Copies, Error, Mirror};
 use embassy_embedded_hal::adapter::BlockingAsync;
 use embassy_rp::Peri;
 use embassy_rp::flash::{Blocking, ERASE_SIZE};
@@ -42,4 +42,11 @@ pub fn report(out: &mut impl Write, outcome: &str, copies: Copies) -> fmt::Resul
         Copies::Repaired => writeln!(out, "# one of the two copies was damaged, and is repaired"),
         Copies::One => writeln!(out, "# the flash is worn: it keeps only one of the two copies"),
     }
+}
+
+/// Writes why a save failed, and how to go ahead if it would have replaced a foreign record.
+pub fn report_not_saved(out: &mut impl Write, error: Error<impl Debug>) -> fmt::Result {
+    let is_foreign = matches!(error, Error::Refused(refusal) if refusal.is_foreign());
+    let advice = if is_foreign { "; type overwrite to replace it" } else { "" };
+    writeln!(out, "error: not saved: {error}{advice}")
 }

@@ -5,7 +5,7 @@ use core::fmt::{self, Write};
 
 use calibration_store::{Copies, Error, Refusal};
 use crt_preamp::bridge::{Console, Rules};
-use crt_preamp_pico::flash::{Slot, report};
+use crt_preamp_pico::flash::{Slot, report, report_not_saved};
 use crt_preamp_pico::ram::Flash;
 use crt_preamp_pico::shell::{Shell, Text, is_command};
 use embassy_futures::block_on;
@@ -111,10 +111,7 @@ impl Shared {
                 self.saved.clone_from(&self.rules);
                 report(out, "saved", copies)
             }
-            Err(Error::Refused(refusal)) if refusal.is_foreign() => {
-                writeln!(out, "error: not saved: {refusal}; type overwrite to replace it")
-            }
-            Err(error) => writeln!(out, "error: not saved: {error}"),
+            Err(error) => report_not_saved(out, error),
         }
     }
 

@@ -4,7 +4,6 @@ use core::cell::RefCell;
 use core::fmt::{self, Write};
 use core::future;
 
-use calibration_store::Error;
 use crt_preamp::console::{Console, Effect, Reply};
 use crt_preamp::{Limits, RegisterMap};
 use crt_preamp_pico::Settings;
@@ -99,10 +98,7 @@ impl<'a> ListenShell<'a> {
             false => slot.save_guarded(settings, limits).await,
         };
         match (outcome, misfit) {
-            (Err(Error::Refused(refusal)), _) if refusal.is_foreign() => {
-                writeln!(out, "error: not saved: {refusal}; type overwrite to replace it")
-            }
-            (Err(error), _) => writeln!(out, "error: not saved: {error}"),
+            (Err(error), _) => flash::report_not_saved(out, error),
             (Ok(copies), None) => flash::report(out, "saved", copies),
             (Ok(copies), Some(misfit)) => {
                 writeln!(out, "# the saved limits are removed, as they exclude a value: {misfit}")?;

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use calibration_store::{Copies, Error};
+use calibration_store::Copies;
 use crt_preamp::console::{self, Console, Effect, Reply};
 use crt_preamp::{Factory, Limits, RegisterMap};
 use crt_preamp_pico::Settings;
@@ -86,11 +86,7 @@ impl Calibration {
                 self.saved = Some((settings, limits));
                 Ok(Some(copies))
             }
-            Err(Error::Refused(refusal)) if refusal.is_foreign() => {
-                writeln!(out, "error: not saved: {refusal}; type overwrite to replace it")?;
-                Ok(None)
-            }
-            Err(error) => writeln!(out, "error: not saved: {error}").map(|()| None),
+            Err(error) => flash::report_not_saved(out, error).map(|()| None),
         }
     }
 
