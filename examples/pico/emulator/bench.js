@@ -41,7 +41,6 @@ const M52743B = "01 80,02 80,03 80,04 08,05 08,06 80,07 80,08 80,09 80,0B 00";
 const S1D2506 = "00 80,01 40,02 80,03 80,04 80,05 80,06 80,07 80,08 80,09 80,0A 00,0B 00";
 export const CHIPS = {
   m61311: M61311,
-  m61316: M61311,
   m52743b: { ...M61311, defaults: `00 40,${M52743B}`, minimal: `00 80,${M52743B}` },
   s1d2506: { ...M61311, address: 0x6e, defaults: S1D2506, minimal: S1D2506, dark: "00 00,0B 01" },
   an5394: {
@@ -73,7 +72,7 @@ export function started(name, flash) {
 export function registers(list, name) {
   const held = {};
   for (const [sub, ...data] of list) {
-    const first = name.startsWith("m6131") ? sub & 15 : sub;
+    const first = name === "m61311" ? sub & 15 : sub;
     for (const [n, byte] of data.entries()) held[first + n] = byte;
   }
   return held;
