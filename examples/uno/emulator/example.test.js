@@ -76,6 +76,12 @@ function registersAfter(writes) {
   return [...new Map(writes)].sort(([a], [b]) => a - b);
 }
 
+/** `writes` must darken the picture, send every other register, and only then light it. */
+function assertStartsDark(writes) {
+  const lit = writes.findIndex(([register, byte]) => register === CONTRAST && byte !== 0);
+  assert.deepEqual(writes.slice(0, lit + 1), [[CONTRAST, 0], ...PRESETS, [CONTRAST, 200]]);
+}
+
 test("it sends nothing without a sync", () => {
   const { uno } = new Monitor(5);
   uno.run(3 * FRAME_MICROS);
@@ -84,9 +90,7 @@ test("it sends nothing without a sync", () => {
 
 test("it starts dark, sends every register, and lights the picture last", (t) => {
   const monitor = new Monitor(5);
-  const writes = monitor.frames(15);
-  const lit = writes.findIndex(([register, byte]) => register === CONTRAST && byte !== 0);
-  assert.deepEqual(writes.slice(0, lit + 1), [[CONTRAST, 0], ...PRESETS, [CONTRAST, 200]]);
+  assertStartsDark(monitor.frames(15));
   assert.equal(monitor.isLedOn, false);
   t.diagnostic(`example: at worst ${Math.ceil(monitor.longestDelay)} µs; ${monitor.uno.footprint}`);
 });
@@ -119,7 +123,7 @@ for (const [fault, setFault] of [
   ["a NACK", (uno, isFaulty) => Object.assign(uno, { acknowledges: !isFaulty })],
   ["a stuck bus", (uno, isFaulty) => Object.assign(uno, { isBusStuck: isFaulty })],
 ]) {
-  test(`${fault} lights the LED, and then every register is sent again`, () => {
+  test(`${fault} lights the LED, and then the start is repeated behind a blank`, () => {
     const monitor = new Monitor(5);
     monitor.frames(15);
     setFault(monitor.uno, true);
@@ -127,7 +131,7 @@ for (const [fault, setFault] of [
     assert.equal(monitor.isLedOn, true);
 
     setFault(monitor.uno, false);
-    assert.deepEqual(registersAfter(monitor.frames(15)), [[CONTRAST, 200], ...PRESETS]);
+    assertStartsDark(monitor.frames(15));
     assert.equal(monitor.isLedOn, false);
   });
 }

@@ -51,9 +51,13 @@ fn main() -> ! {
         let contrast = LIMITS.span(read_knob(&board.ADC), Settings::contrast);
         amp.stage(|s| s.set_contrast(contrast));
         wait_for_sync();
-        // After a bus error the driver sends everything again, so the LED is all that is needed.
         let has_failed = amp.refresh_within(BLANKING, &mut refresh).is_err();
         board.PORTB.portb.write(|w| w.pb5().bit(has_failed));
+        if has_failed {
+            // After a bus error the driver sends everything again. Hide that, as at the start.
+            amp.blank();
+            amp.unblank();
+        }
     }
 }
 
