@@ -36,6 +36,8 @@ class Monitor {
   /** @param {number} volts On the knob's wiper. */
   constructor(volts) {
     this.knob = volts;
+    // The slowest edge that an M52743B allows.
+    this.uno.riseMicros = 1;
     this.uno.portD.setPin(SYNC_PIN, true);
     this.uno.run(5000);
   }
@@ -86,6 +88,7 @@ test("it sends nothing without a sync", () => {
   const { uno } = new Monitor(5);
   uno.run(3 * FRAME_MICROS);
   assert.deepEqual(uno.transfers, []);
+  assert.equal(uno.portD.pinState(SYNC_PIN), PinState.InputPullUp, "a loose wire must not float");
 });
 
 test("it starts dark, sends every register, and lights the picture last", (t) => {
@@ -119,19 +122,30 @@ test("the refresh reaches every register while the knob jitters", () => {
   assert.deepEqual(registersAfter(writes).slice(1), PRESETS);
 });
 
-for (const [fault, setFault] of [
-  ["a NACK", (uno, isFaulty) => Object.assign(uno, { acknowledges: !isFaulty })],
-  ["a stuck bus", (uno, isFaulty) => Object.assign(uno, { isBusStuck: isFaulty })],
+for (const { name, ...fault } of [
+  { name: "a NACK of the address", bytesToAck: 0 },
+  { name: "a NACK of the data", bytesToAck: 2 },
+  { name: "a stuck bus", isBusStuck: true },
 ]) {
-  test(`${fault} lights the LED, and then the start is repeated behind a blank`, () => {
+  test(`${name} lights the LED, and then the start is repeated behind a blank`, () => {
     const monitor = new Monitor(5);
     monitor.frames(15);
-    setFault(monitor.uno, true);
+    Object.assign(monitor.uno, fault);
     monitor.frames(2);
     assert.equal(monitor.isLedOn, true);
 
-    setFault(monitor.uno, false);
+    Object.assign(monitor.uno, { bytesToAck: Infinity, isBusStuck: false });
     assertStartsDark(monitor.frames(15));
     assert.equal(monitor.isLedOn, false);
+  });
+}
+
+// A chip that has missed a clock, or whose controller was reset, can be left holding an ACK.
+for (const clocks of [1, 9]) {
+  test(`a chip that holds SDA for ${clocks} more clocks is freed`, () => {
+    const monitor = new Monitor(5);
+    monitor.frames(15);
+    monitor.uno.holdSdaFor(clocks);
+    assertStartsDark(monitor.frames(clocks + 15));
   });
 }

@@ -3,22 +3,20 @@
 #![no_main]
 #![feature(abi_avr_interrupt)]
 
+mod calibration;
 mod twi;
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use avr_device::atmega328p::{ADC, Peripherals};
+use avr_device::atmega328p::{ADC, PORTC, Peripherals};
+use calibration::{CALIBRATION, LIMITS};
 use crt_preamp::m52743b::Settings;
-use crt_preamp::{Limits, M52743B, Refresh, Window, limits};
+use crt_preamp::{M52743B, Refresh, Window};
 use twi::Twi;
 
-/// Replace these two with what `crt-preamp rust PROFILE` prints for your set.
-const CALIBRATION: Settings = Settings::DEFAULT;
-const LIMITS: Limits<Settings> = limits! { for Settings; contrast = 0..=200; };
-
 const SCL_HZ: u32 = 100_000;
-/// 640×480 at 60 Hz. The overhead covers planning, and the CPU's work between bytes.
-const BLANKING: Window = Window::from_video(SCL_HZ, 31_469, 35).with_write_overhead(200);
+/// 640×480 at 60 Hz. The overhead covers planning, the CPU's work between bytes, and slow edges.
+const BLANKING: Window = Window::from_video(SCL_HZ, 31_469, 35).with_write_overhead(220);
 
 static SYNC_SEEN: AtomicBool = AtomicBool::new(false);
 
@@ -33,7 +31,9 @@ fn main() -> ! {
     let board = unsafe { Peripherals::steal() };
     board.PORTB.ddrb.write(|w| w.pb5().set_bit());
     board.ADC.admux.write(|w| w.refs().avcc().adlar().set_bit().mux().adc0());
-    // V-sync is negative in this mode, so its pulse starts with a falling edge.
+    // A pull-up, so that a loose V-sync wire picks up no false edges.
+    board.PORTD.portd.write(|w| w.pd2().set_bit());
+    // V-sync is negative in this mode, so its pulse starts with a falling edge. Rising is 0x03.
     board.EXINT.eicra.write(|w| w.isc0().val_0x02());
     board.EXINT.eimsk.write(|w| w.int0().set_bit());
     // SAFETY: this is not inside a critical section.
@@ -54,6 +54,7 @@ fn main() -> ! {
         let has_failed = amp.refresh_within(BLANKING, &mut refresh).is_err();
         board.PORTB.portb.write(|w| w.pb5().bit(has_failed));
         if has_failed {
+            free_sda(&board.PORTC);
             // After a bus error the driver sends everything again. Hide that, as at the start.
             amp.blank();
             amp.unblank();
@@ -66,6 +67,16 @@ fn wait_for_sync() {
     SYNC_SEEN.store(false, Relaxed);
     while !SYNC_SEEN.load(Relaxed) {
         core::hint::spin_loop();
+    }
+}
+
+/// A chip that has missed a clock can be left holding SDA low, which blocks every START. This gives
+/// it one clock, and none once it has let go: more could complete a wrong byte.
+fn free_sda(port: &PORTC) {
+    if port.pinc.read().pc4().bit_is_clear() {
+        port.ddrc.write(|w| w.pc5().set_bit());
+        avr_device::asm::delay_cycles(80); // 5 µs
+        port.ddrc.reset();
     }
 }
 

@@ -5,7 +5,7 @@ use embedded_hal::i2c::NoAcknowledgeSource::{self, Address, Data};
 use embedded_hal::i2c::{ErrorKind, ErrorType, I2c, Operation};
 
 const CPU_HZ: u32 = 16_000_000;
-/// How often to poll the TWI before giving up on a stuck bus: about 2 ms.
+/// How often to poll the TWI before giving up on a stuck bus: about 3 ms.
 const TIMEOUT_POLLS: u16 = 4000;
 
 // Bits of TWCR.
@@ -22,7 +22,7 @@ const DATA_ACK: u8 = 0x28;
 const ARBITRATION_LOST: u8 = 0x38;
 const READ_ADDRESS_ACK: u8 = 0x40;
 
-/// The bus. It needs external pull-ups.
+/// The bus. It needs external pull-ups. An error leaves the TWI off, and its pins to port C.
 pub struct Twi(TWI);
 
 impl Twi {
@@ -87,13 +87,10 @@ impl Twi {
         Ok(())
     }
 
-    /// Waits until TWCR's bits in `mask` equal `bits`. After a timeout, resets the TWI.
+    /// Waits until TWCR's bits in `mask` equal `bits`.
     fn wait_for(&mut self, mask: u8, bits: u8) -> Result<(), ErrorKind> {
-        if (0..TIMEOUT_POLLS).any(|_| self.0.twcr.read().bits() & mask == bits) {
-            return Ok(());
-        }
-        self.control(0);
-        Err(ErrorKind::Bus)
+        let is_done = (0..TIMEOUT_POLLS).any(|_| self.0.twcr.read().bits() & mask == bits);
+        if is_done { Ok(()) } else { Err(ErrorKind::Bus) }
     }
 
     fn control(&mut self, bits: u8) {
@@ -108,7 +105,11 @@ impl ErrorType for Twi {
 
 impl I2c for Twi {
     fn transaction(&mut self, address: u8, ops: &mut [Operation<'_>]) -> Result<(), ErrorKind> {
-        let outcome = self.run(address, ops);
-        outcome.and(self.stop())
+        let mut outcome = self.run(address, ops);
+        // After any other error the bus is no longer ours, so there can be no STOP.
+        if let Ok(()) | Err(ErrorKind::NoAcknowledge(_)) = outcome {
+            outcome = outcome.and(self.stop());
+        }
+        outcome.inspect_err(|_| self.control(0))
     }
 }
