@@ -129,6 +129,7 @@ impl Window {
             if !fits(value) {
                 return None;
             }
+            // The first pending register, from the value's start on, that is not part of it.
             let next_other = lowest(pending & !value & !(lowest(value) - 1));
             are_interleaved |= spans(value, next_other);
             if spans(value, only(turn.into())) {
@@ -240,6 +241,7 @@ fn value_with<S: RegisterMap>(mut value: Registers, pending: Registers) -> Regis
 
 /// Whether the one register in `single` lies between the lowest and the highest of `registers`.
 fn spans(registers: Registers, single: Registers) -> bool {
+    // As a number, a set is at least its highest bit, and less than the bit above that.
     (lowest(registers)..=registers).contains(&single)
 }
 

@@ -15,10 +15,12 @@ pub(crate) trait Image: RegisterMap {
     /// The registers that a flush or a refresh may send.
     const FLUSHED: Registers = Self::PRESENT & !Self::SEQUENCE.reserved;
 
-    /// The registers that hold a field.
+    /// The registers that hold a field. A factory calibration is merged with the user's settings
+    /// register by register, so on such a chip these must have no other bits that can change.
     const NAMED: Registers = {
         let (mut named, mut fields) = (0, Self::FIELDS);
         while let [field, rest @ ..] = fields {
+            assert!(!Self::HAS_EEPROM || Self::__LAYOUT.unnamed[field.register()] == 0);
             (named, fields) = (named | only(field.register()), rest);
         }
         named

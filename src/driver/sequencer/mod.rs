@@ -634,6 +634,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     }
 
     /// Takes the factory's limits, and its value for each register that the user has not chosen.
+    /// To save stack, it merges the settings in `factory`, which it leaves changed.
     fn adopt_factory(&mut self, factory: &mut Factory<S>) {
         self.factory = Some(*factory);
         let chosen = replace(&mut self.chosen, Registers::MAX);

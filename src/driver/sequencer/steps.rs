@@ -44,7 +44,8 @@ impl Writes {
         Some(&self.frame)
     }
 
-    /// Write number `n` of those that send `registers` from `image`.
+    /// Write number `n` of those that send `registers` from `image`. Planning afresh for each
+    /// write keeps no state between them, which saves RAM.
     fn planned<S: RegisterMap>(
         &mut self,
         image: &S,
@@ -52,10 +53,10 @@ impl Writes {
         n: usize,
     ) -> Option<&[u8]> {
         let mut writer = Plan::new::<S>(registers & S::PRESENT).writer();
-        let mut registers = 0..S::IMAGE_LEN;
+        let mut sub_addresses = 0..S::IMAGE_LEN;
         for _ in 0..=n {
             self.frame.clear();
-            registers.find(|&register| writer.step(&mut self.frame, image, register))?;
+            sub_addresses.find(|&register| writer.step(&mut self.frame, image, register))?;
         }
         Some(&self.frame)
     }
