@@ -137,7 +137,7 @@ fn latched_changes_do_not_get_ahead_of_the_blank() {
         amp.stage(|s| s.set_brightness(5));
         amp.flush_latched().and(amp.flush()).unwrap();
         amp.stage(|s| *s = s.with_brightness(6).with_contrast(u7::new(99)));
-        amp.flush_latched().unwrap();
+        amp.flush_latched().and(amp.flush()).unwrap();
     });
 }
 

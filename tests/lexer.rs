@@ -63,6 +63,7 @@ fn a_file_name_may_hold_a_hash() {
         ("'set #2.toml' # warm", "set #2.toml"),
         ("“set #2.toml”", "set #2.toml"),
         ("'set.toml", "set.toml"),
+        ("“set.toml", "set.toml"),
         ("# warm", ""),
     ] {
         assert_eq!(lexer::file_name(text), Some(name));

@@ -98,6 +98,16 @@ fn every_violation_of_a_write_is_listed() {
 }
 
 #[test]
+fn a_bare_address_is_a_violation_only_if_this_chip_took_it() {
+    let violations = |transfer: Transfer| Vec::from_iter(transfer.violations::<m61311::Settings>());
+    let bare = Transfer::write(0x44, &[]);
+    assert_eq!(violations(bare), [Violation::Undefined(WriteError::Empty)]);
+    assert_eq!(violations(Transfer { acks: 0, ..bare }), []);
+    assert_eq!(violations(Transfer { address: 0x45, ..bare }), []);
+    assert_eq!(violations(Transfer { is_broken: true, ..bare }), []);
+}
+
+#[test]
 fn only_data_that_the_chip_took_can_make_a_bad_write() {
     let is_bad = |transfer: Transfer<'_>| transfer.is_bad_write::<m61311::Settings>();
     let test_mode = Transfer::write(0x44, &[0x06, 0x48]);
@@ -135,6 +145,13 @@ fn an_imac_is_off_from_its_off_command_until_contrast_is_written() {
     let off = Some(Darkness::SwitchedOff);
     let found = [1, 2, 3, 4].map(|count| after::<imac_g3::Settings>(&writes[..count]).darkness());
     assert_eq!(found, [None, off, off, None]);
+
+    let darkness = |write| after::<imac_g3::Settings>(&[writes[0], write]).darkness();
+    assert_eq!(
+        [darkness(&[0x13, 0x0b]), darkness(&[0x10, 0x00]), darkness(&[0x08, 0x80])],
+        [None; 3]
+    );
+    assert_eq!(darkness(&[0x00, 0x00]).unwrap().to_string(), "contrast is at or near 0");
 }
 
 for_each_chip!(a_power_down_is_seen_as_dark, any_write_is_taken_as_the_simulator_takes_it);
