@@ -127,3 +127,10 @@ fn a_knob_spans_what_the_user_and_the_factory_both_allow() {
     });
     assert_eq!(travel, [2, 3, 4, 6, 9, 10]);
 }
+
+#[test]
+fn a_const_limit_may_reach_the_top_of_its_field_or_allow_one_value() {
+    let limits = limits! { for m61311::Settings; sharpness = 3..=15; dac1 = 7..=7 };
+    let ranges = Vec::from_iter(limits.iter().map(|(field, range)| (field.name(), range)));
+    assert_eq!(ranges, [("sharpness", 3..=15), ("dac1", 7..=7)]);
+}
