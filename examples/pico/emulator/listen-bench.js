@@ -19,10 +19,10 @@ const rows = LOADS.map(([chip, address, kHz, length, count]) => {
   rig.target(address);
   for (let n = 0; n < count; n++) controller.write(address, Array(length).fill(0));
 
-  const [start, cycles] = [pico.now, pico.mcu.core.cycles];
+  const [start, slept] = [pico.now, pico.sleptMicros];
   controller.finish();
   const end = pico.now;
-  const busy = (pico.mcu.core.cycles - cycles) / 125 / (end - start);
+  const busy = 1 - (pico.sleptMicros - slept) / (end - start);
   while (entries(usb.screen).at(-1)?.text.at(-1) !== "P" || entries(usb.screen).length < count) {
     if (usb.screen.includes("lost")) throw new Error("traffic was lost");
     pico.run(1);

@@ -24,6 +24,8 @@ export class Pico {
   cycleNanos = CYCLE_NANOS;
   /** The cycles that cache misses and exceptions have added to the instruction under way. */
   stalledCycles = 0;
+  /** How long the core has slept. */
+  sleptMicros = 0;
   /** `run` throws if the stack pointer goes below it. */
   stackLimit = 0;
 
@@ -82,6 +84,7 @@ export class Pico {
       // rp2040js would sleep through SysTick.
       if (core.pendingSystick) core.waiting = false;
       const idle = clock.nanosToNextAlarm;
+      if (core.waiting) this.sleptMicros += idle / 1000;
       const nanos = core.waiting
         ? idle
         : (rom.run(idle) ?? core.executeInstruction() * this.cycleNanos);
