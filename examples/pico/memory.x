@@ -11,5 +11,6 @@ SECTIONS {
     .rings (NOLOAD) : { *(.rings) } > RAM
 }
 
-/* listen has the least to spare. Its save takes 36 KB, and a Pico would not notice an overflow. */
-ASSERT(_stack_start - __sheap >= 40K, "too little RAM is left for the stack");
+/* A save or a load takes up to 50 KB of stack, and a Pico would not notice an overflow. The emulator
+   fails any program that comes within 2 KB of this figure. */
+ASSERT(_stack_start - __sheap >= 56K, "too little RAM is left for the stack");

@@ -17,7 +17,3 @@ SECTIONS {
     } > RAM AT > FLASH
     __ram_code_in_flash = LOADADDR(.ram_code);
 } INSERT AFTER .rodata;
-
-/* bridge takes 47 KB of stack to load its rules, and a Pico would not notice an overflow. The
-   emulator fails any program that comes within 2 KB of this figure. */
-ASSERT(_stack_start - _stack_end >= 52K, "too little RAM is left for the stack");

@@ -12,8 +12,8 @@ const ALARM0 = 0x10;
 const [XOSC_CTRL, XOSC_STARTUP, ROSC_DIV] = [0x00, 0x0c, 0x10];
 /** The ring oscillator before its divider, if typical, and the crystal. */
 const [ROSC_MHZ, XOSC_MHZ] = [104, 12];
-/** The stack that ram.x guarantees, less room for interrupts at the worst moment. */
-const STACK_IN_RAM = (52 - 2) * 1024;
+/** The stack that memory.x guarantees, less room for interrupts at the worst moment. */
+const STACK_SIZE = (56 - 2) * 1024;
 
 /** Corrects the core. `Pico` calls it for every program. @param {Pico} pico */
 export function installCore(pico) {
@@ -25,12 +25,10 @@ export function installCore(pico) {
     if (message === "SEV") core.eventRegistered = true;
   };
 
+  pico.stackLimit = core.SP - STACK_SIZE;
   // A program that runs from RAM has copied itself by the time that it starts the crystal.
-  const stackTop = core.SP;
   pico.onWrite(XOSC, (offset) => {
-    if (offset !== XOSC_CTRL || core.VTOR < SRAM) return;
-    pico.xip.offLimits = true;
-    pico.stackLimit = stackTop - STACK_IN_RAM;
+    if (offset === XOSC_CTRL && core.VTOR >= SRAM) pico.xip.offLimits = true;
   });
 }
 

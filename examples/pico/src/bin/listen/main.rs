@@ -19,7 +19,6 @@ use crt_preamp_pico::flash;
 use embassy_executor::Spawner;
 use embassy_futures::join::join;
 use embassy_futures::yield_now;
-use embassy_sync::mutex::Mutex;
 use embassy_time::Timer;
 use event::Framer;
 use follower::Follower;
@@ -43,7 +42,7 @@ async fn main(_spawner: Spawner) {
 
     let backlogs = &*BACKLOGS.take();
     let follower = RefCell::new(Follower::new());
-    let flash = Mutex::new(flash::open(p.FLASH));
+    let flash = RefCell::new(flash::open(p.FLASH));
     let terminal = |port| ListenShell::new(&backlogs[port as usize], &follower, &flash);
     join(listen(tap, backlogs, &follower), board.serve("crt-preamp listen", terminal)).await;
 }

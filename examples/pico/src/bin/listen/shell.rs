@@ -9,8 +9,7 @@ use crt_preamp::{Limits, RegisterMap};
 use crt_preamp_pico::Settings;
 use crt_preamp_pico::flash::{self, Flash, Slot};
 use crt_preamp_pico::shell::{Shell, Text, is_command};
-use embassy_sync::blocking_mutex::raw::NoopRawMutex;
-use embassy_sync::mutex::Mutex;
+use embassy_futures::block_on;
 
 use crate::backlog::Backlog;
 use crate::follower::{Follower, Source};
@@ -19,7 +18,7 @@ use crate::report;
 pub struct ListenShell<'a> {
     backlog: &'a Backlog,
     follower: &'a RefCell<Follower>,
-    flash: &'a Mutex<NoopRawMutex, Flash>,
+    flash: &'a RefCell<Flash>,
     console: Console<Settings>,
     is_quiet: bool,
 }
@@ -28,7 +27,7 @@ impl<'a> ListenShell<'a> {
     pub fn new(
         backlog: &'a Backlog,
         follower: &'a RefCell<Follower>,
-        flash: &'a Mutex<NoopRawMutex, Flash>,
+        flash: &'a RefCell<Flash>,
     ) -> Self {
         Self { backlog, follower, flash, console: Console::new(), is_quiet: false }
     }
@@ -81,21 +80,24 @@ impl<'a> ListenShell<'a> {
     }
 
     /// Without `overwrite`, it refuses to replace another chip's record or a newer firmware's.
-    async fn save(&mut self, overwrite: bool, out: &mut Text) -> fmt::Result {
+    // The flash driver never yields, so `block_on` costs nothing. It keeps the store's large buffers
+    // out of each terminal's future, and `inline(never)` frees their stack when the call returns.
+    #[inline(never)]
+    fn save(&mut self, overwrite: bool, out: &mut Text) -> fmt::Result {
         let Some(settings) = self.calibration(out)? else { return Ok(()) };
-        let mut flash = self.flash.lock().await;
+        let mut flash = self.flash.borrow_mut();
         let mut slot = Slot::Calibration.of(&mut *flash);
 
         // Limits that were saved by monitor protect the tube, so they stay if the settings fit them.
-        let saved = slot.load::<Settings>().await.ok().flatten();
+        let saved = block_on(slot.load::<Settings>()).ok().flatten();
         let mut limits = saved.map_or_else(Limits::default, |(record, _)| record.limits);
         let misfit = limits.check(&settings).err();
         if misfit.is_some() {
             limits = Limits::default();
         }
         let outcome = match overwrite {
-            true => slot.save(settings, limits).await,
-            false => slot.save_guarded(settings, limits).await,
+            true => block_on(slot.save(settings, limits)),
+            false => block_on(slot.save_guarded(settings, limits)),
         };
         match (outcome, misfit) {
             (Err(error), _) => flash::report_not_saved(out, error),
@@ -118,7 +120,7 @@ impl Shell for ListenShell<'_> {
         if is("dump") {
             report::profile(out, &self.follower.borrow())
         } else if is("save") || is("overwrite") {
-            self.save(is("overwrite"), out).await
+            self.save(is("overwrite"), out)
         } else if is("quiet") || is("watch") {
             self.is_quiet = is("quiet");
             Ok(())
