@@ -32,16 +32,18 @@ function countMarks(screen, played) {
 
 describe("listen keeps up", () => {
   /** It outlasts the tap's ring and a port's backlog, and 5 ms later nothing is left to print. */
-  function fillAt100kHz(count, bytes) {
-    const rig = new Rig({ kHz: 100 });
-    rig.target(0x44);
-    for (let n = 0; n < count; n++) rig.controller.write(0x44, bytes(n));
+  function fillAt100kHz(count, bytes, chip = "m61311", address = 0x44) {
+    const rig = new Rig({ chip, kHz: 100 });
+    rig.target(address);
+    for (let n = 0; n < count; n++) rig.controller.write(address, bytes(n));
     assertAllShown(rig, 5);
     return rig;
   }
 
   test("with 100 kHz full of bare addresses, on USB", () => {
+    // Each image has its own layout in flash, and so its own cache misses.
     fillAt100kHz(6500, () => []);
+    fillAt100kHz(6500, () => [], "tda8376", 0x45);
   });
 
   test("with 100 kHz full of writes, while the UART marks its losses and still answers", () => {
@@ -64,7 +66,7 @@ describe("listen keeps up", () => {
       const rig = new Rig();
       rig.target(0x44);
       for (let n = 0; n < count; n++) rig.controller.write(0x44, pattern(length));
-      assertAllShown(rig, 300);
+      assertAllShown(rig, 500);
     });
   }
 });

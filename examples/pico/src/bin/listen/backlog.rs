@@ -27,6 +27,8 @@ impl Backlog {
     }
 
     /// Adds `line`, or a `lost` line in its place if there is no room.
+    #[inline(never)]
+    #[unsafe(link_section = ".data.ram_func")]
     pub fn push(&self, line: &TraceLine) {
         let free = self.text.free_capacity();
         // After a loss, wait until half is free, or every other line would be `lost`.

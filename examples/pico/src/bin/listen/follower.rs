@@ -45,6 +45,8 @@ impl Follower {
         }
     }
 
+    #[inline(never)]
+    #[unsafe(link_section = ".data.ram_func")]
     pub fn take(&mut self, time: Instant, event: Event) {
         match (event, &mut self.transfer) {
             (Event::Address { address, is_read, acknowledged }, _) => {

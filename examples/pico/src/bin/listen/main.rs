@@ -1,5 +1,8 @@
 //! Prints every transfer on a set's bus, and learns the chip's calibration from them. It never
 //! drives a pin: SDA is GP4, and SCL is GP5.
+//!
+//! The program is too big to run from RAM, but the functions that handle each byte are put there
+//! with `link_section`. In flash, their cache misses could make it fall behind a full 100 kHz bus.
 #![no_std]
 #![no_main]
 

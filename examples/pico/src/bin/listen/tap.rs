@@ -86,6 +86,8 @@ impl Tap {
     }
 
     /// The oldest symbol and when it ended. An overrun has the time of the symbol before it.
+    #[inline(never)]
+    #[unsafe(link_section = ".data.ram_func")]
     pub fn take(&mut self) -> Option<(Instant, Symbol)> {
         let [Ring(words), Ring(times)] = &RINGS;
         let before = |slot: usize| &words[(slot + SLOTS - 1) % SLOTS];

@@ -33,6 +33,8 @@ impl TraceLine {
 
     /// Starts the line with its time. `core::fmt`, or a division for each digit, would take longer
     /// than a short transfer does on the bus.
+    #[inline(never)]
+    #[unsafe(link_section = ".data.ram_func")]
     fn begin(&mut self, time: Instant) {
         let seconds = time.as_secs() as u32;
         let micros = (time.as_micros() as u32).wrapping_sub(seconds.wrapping_mul(1_000_000));
@@ -81,6 +83,8 @@ impl<P: FnMut(&TraceLine)> Trace<P> {
         Self { print, line, bytes: 0, latest: Instant::MIN }
     }
 
+    #[inline(never)]
+    #[unsafe(link_section = ".data.ram_func")]
     pub fn take(&mut self, time: Instant, event: Event) {
         self.latest = time;
         match event {
