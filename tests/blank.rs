@@ -295,6 +295,7 @@ fn every_frame_is_the_old_picture_a_dark_one_or_the_new_one<S: RegisterMap>() {
                 Some(&(3, polls)) => (_, may_overrun) = (poll_for(polls, amp.flush_async()), true),
                 Some((4, _)) => _ = amp.flush_latched(),
                 Some((5, _)) => _ = amp.refresh_within(window),
+                Some((6, _)) => (_, may_overrun) = (amp.flush(), true),
                 _ => _ = amp.flush_within(window),
             }
             // New crystals start a TDA8376 afresh, in or out of a window.
