@@ -233,15 +233,24 @@ test("help ends the refusal of another chip's profile", () => {
 
 test("the watchdog restarts firmware that has hung, and the greeting says so", () => {
   const hung = started("m61311");
-  hung.run(6000);
+  hung.run(9000);
   assert.doesNotMatch(hung.uart.screen, /watchdog/);
   hung.mcu.core.enabledInterrupts = 0;
-  assert.throws(() => hung.run(5100), /the watchdog fired/);
+  assert.throws(() => hung.run(8100), /the watchdog fired/);
 
   const pico = boot("monitor", "m61311");
   const { reason, scratchData } = hung.watchdog;
   Object.assign(pico.watchdog, { reason, scratchData });
   assert.match(pico.uart.type(""), /# the firmware hung, and the watchdog restarted it/);
+});
+
+test("the watchdog outlasts a save that erases every sector, at the flash's slowest", () => {
+  const pico = started("m61311");
+  Object.assign(pico.rom, { eraseNanos: 400e6, programNanos: 3e6 });
+  pico.mcu.flash.fill(0x55, (2048 - 64) * 1024, 2048 * 1024);
+  // The save begins just before the watchdog would have been fed.
+  pico.uart.type("blanking_us = 600\rclock_khz = 50\r", 900);
+  assert.match(pico.uart.type("save\r", 7000), /\nsaved/);
 });
 
 test("a debug probe that is unplugged does not stop the firmware", () => {

@@ -9,10 +9,11 @@ const LOOKUP = 0x100;
 /** The routines, by their two letters. They lie a word apart, after the lookup. */
 const TAGS = ["lookup", "RE", "RP", "C4", "IF", "EX", "FC", "CX"];
 const END = LOOKUP + 4 * TAGS.length;
-// Typical of the Pico's W25Q16, for a sector and for a page.
-const [ERASE_NANOS, PROGRAM_NANOS] = [45e6, 0.4e6];
 
 export class Rom {
+  // Typical of the Pico's W25Q16, for a sector and for a page.
+  eraseNanos = 45e6;
+  programNanos = 0.4e6;
   /** @type {number | undefined} The nanoseconds that the routine under way has yet to take. */
   left;
   /** Whether the flash is being written or erased, when no code can run from it. */
@@ -66,11 +67,11 @@ export class Rom {
     } else if (tag === "RE") {
       if (r0 % 4096 || r1 % 4096) throw new Error("an erase is not of whole sectors");
       flash.fill(0xff, r0, r0 + r1);
-      return (ERASE_NANOS * r1) / 4096;
+      return (this.eraseNanos * r1) / 4096;
     } else if (tag === "RP") {
       if (r0 % 256 || r2 % 256) throw new Error("a write is not of whole pages");
       for (let i = 0; i < r2; i++) flash[r0 + i] &= sram[r1 - SRAM + i];
-      return (PROGRAM_NANOS * r2) / 256;
+      return (this.programNanos * r2) / 256;
     } else if (tag === "C4") {
       for (let i = 0; i < r2; i += 4) mcu.writeUint32(r0 + i, mcu.readUint32(r1 + i));
     }

@@ -11,8 +11,9 @@ use crate::shell::{Port, Shell};
 use crate::uart::Uart;
 use crate::{port, usb};
 
-/// Longer than a save that has to erase all its sectors, at the flash's slowest.
-const WATCHDOG_TIMEOUT: Duration = Duration::from_secs(5);
+/// Longer than the second between feeds plus the slowest save, which erases three records' twelve
+/// sectors at 400 ms each. The RP2040 allows up to 8.3 s.
+const WATCHDOG_TIMEOUT: Duration = Duration::from_secs(8);
 
 /// Kept in a scratch register to tell our watchdog's resets from the boot ROM's, which also uses
 /// the watchdog after a UF2 file is copied.
