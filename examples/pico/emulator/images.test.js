@@ -91,8 +91,19 @@ for (const [name, pins] of [
 ]) {
   test(`${name} can sink 8 mA on each I²C pin that it drives`, () => {
     const pico = new Pico(built(`images/${name}.bin`), 0x44);
-    pico.run(60);
     const milliamps = (pin) => [2, 4, 8, 12][(pico.mcu.gpio[pin].padValue >> 4) & 3];
+    // The pulses that free a held SDA come from a GPIO, which has its own pad settings.
+    const [scl, pulses] = [pico.mcu.gpio[5], []];
+    scl.addListener(() => scl.outputEnable && pulses.push(milliamps(5)));
+    pico.bus.holdSda(3);
+    pico.run(60);
+    assert.deepEqual(pulses, [8, 8, 8]);
     for (const pin of pins) assert.equal(milliamps(pin), 8, `GP${pin}`);
   });
 }
+
+test("monitor's sync, sense and button inputs have their Schmitt triggers on", () => {
+  const pico = new Pico(built("images/monitor-m61311.bin"), 0x44);
+  pico.run(60);
+  for (const pin of [6, 7, 9]) assert.ok(pico.mcu.gpio[pin].schmittEnabled, `GP${pin}`);
+});

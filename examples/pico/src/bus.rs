@@ -3,7 +3,7 @@
 use core::cell::{Cell, RefCell};
 
 use embassy_embedded_hal::SetConfig;
-use embassy_rp::gpio::{Level, OutputOpenDrain};
+use embassy_rp::gpio::{self, Level, OutputOpenDrain};
 use embassy_rp::i2c::{self, Async, I2c};
 use embassy_rp::pac::pads::vals::Drive;
 use embassy_rp::peripherals::{I2C0, PIN_4, PIN_5};
@@ -39,6 +39,7 @@ impl Bus {
         {
             let sda = OutputOpenDrain::new(self.sda.reborrow(), Level::High);
             let mut scl = OutputOpenDrain::new(self.scl.reborrow(), Level::High);
+            scl.set_drive_strength(gpio::Drive::_8mA);
             // A chip that was cut off during an ACK holds SDA low until it gets more clocks.
             for _ in 0..9 {
                 Timer::after_micros(10).await;

@@ -9,6 +9,7 @@
 mod calibration;
 mod chip;
 mod edid;
+mod pins;
 mod power;
 mod session;
 mod shared;
@@ -24,7 +25,7 @@ use crt_preamp_pico::bus::Bus;
 use crt_preamp_pico::ram::{self, Flash};
 use embassy_executor::{InterruptExecutor, Spawner};
 use embassy_futures::join::join;
-use embassy_rp::gpio::{Input, Pull};
+use embassy_rp::gpio::Pull;
 use embassy_rp::interrupt;
 use embassy_rp::interrupt::{InterruptExt, Priority};
 use embassy_time::Timer;
@@ -60,7 +61,7 @@ async fn main(_spawner: Spawner) {
     interrupt::USBCTRL_IRQ.set_priority(Priority::P2);
     interrupt::SWI_IRQ_0.set_priority(Priority::P1);
     let bus = Bus { i2c: p.I2C0, sda: p.PIN_4, scl: p.PIN_5 };
-    let sync = VSync::new(Input::new(p.PIN_6, Pull::Down));
+    let sync = VSync::new(pins::input(p.PIN_6, Pull::Down));
     let urgent = URGENT.start(interrupt::SWI_IRQ_0);
     urgent.spawn(defmt::unwrap!(chip::run(bus, sync, power)));
     // The button runs here too, because a save blocks the console's thread for long enough to miss

@@ -5,6 +5,7 @@ use embassy_rp::peripherals::{PIN_7, PIN_8, PIN_9};
 use embassy_rp::{Peri, pac};
 use embassy_time::{Duration, Instant, WithTimeout, block_for};
 
+use crate::pins;
 use crate::shared::{dark, set_asleep};
 use crate::status::Dark;
 
@@ -69,7 +70,7 @@ impl Power {
 
 /// The sense pin as an input, once `pull` has had time to act.
 fn pulled(pin: Peri<'_, PIN_7>, pull: Pull) -> Input<'_> {
-    let input = Input::new(pin, pull);
+    let input = pins::input(pin, pull);
     block_for(PULL_TIME);
     input
 }
@@ -91,7 +92,7 @@ fn take_sense_edges() -> bool {
 /// Toggles sleep on each press of a button to ground. A button held at start-up is ignored.
 #[embassy_executor::task]
 pub async fn button(pin: Peri<'static, PIN_9>) {
-    let mut button = Input::new(pin, Pull::Up);
+    let mut button = pins::input(pin, Pull::Up);
     loop {
         wait_until_steady(&mut button, Level::High).await;
         wait_until_steady(&mut button, Level::Low).await;
