@@ -9,6 +9,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::map::RegisterMap;
 use crate::map::image::Image;
+use crate::map::latch::latchable;
 use crate::map::registers::{Registers, only};
 
 /// Set once any driver has been blanked. It changes no behaviour: in firmware that never calls
@@ -81,7 +82,7 @@ impl Schedule {
             assert!(!S::__BLANK.is_empty(), "blank needs DARK in the chip's table");
             assert!(S::__BLANK.len() <= 1 << CURSOR_BITS, "blank takes up to 32 DARK fields");
             assert!(
-                latched_registers::<S>() & only(S::__BLANK[0].place.register()) == 0,
+                latchable::<S>() & only(S::__BLANK[0].place.register()) == 0,
                 "blank needs a switch that is not latched in the chip's DARK"
             );
         }
@@ -205,7 +206,7 @@ impl Schedule {
     /// while some of the registers `sent` in this frame are latched and so still show their old
     /// values.
     pub(super) fn awaits_latch<S: RegisterMap>(self, batch: &Batch<S>, sent: Registers) -> bool {
-        let latched = latched_registers::<S>();
+        let latched = latchable::<S>();
         self.is_lighting() && sent & latched != 0 && batch.registers & !latched != 0
     }
 
@@ -246,12 +247,4 @@ const fn wholly_dark<S: RegisterMap>() -> Registers {
         fields = rest;
     }
     registers
-}
-
-/// The registers that the chip's latch can hold back.
-const fn latched_registers<S: RegisterMap>() -> Registers {
-    match S::LATCH {
-        Some(latch) => latch.registers,
-        None => 0,
-    }
 }

@@ -42,17 +42,19 @@ pub(crate) fn latch_switch<S: RegisterMap>() -> Option<(Place, u8)> {
     }
 }
 
+/// The registers that the chip's latch can hold back.
+pub(crate) const fn latchable<S: RegisterMap>() -> Registers {
+    match S::LATCH {
+        Some(latch) => latch.registers,
+        None => 0,
+    }
+}
+
 /// The registers that are sure to be latched in a chip that holds `settings`, except that the
 /// contents of the `unknown` registers may differ.
 pub(crate) fn latched<S: RegisterMap>(settings: &S, unknown: Registers) -> Registers {
     let is_on = latch_switch::<S>().is_none_or(|(switch, off)| {
         unknown & only(switch.register()) == 0 && switch.code(settings.as_bytes()) != off
     });
-    if let Some(latch) = S::LATCH
-        && is_on
-    {
-        latch.registers
-    } else {
-        0
-    }
+    if is_on { latchable::<S>() } else { 0 }
 }
