@@ -250,8 +250,7 @@ fn is_off_command<S: RegisterMap>(register: usize, byte: u8) -> bool {
         Step::Write(sub_address, sent) => usize::from(sub_address) == register && sent == byte,
         _ => false,
     };
-    S::SEQUENCE.down.iter().any(sends_it)
-        && !S::FIELDS.iter().any(|field| field.register() == register)
+    S::SEQUENCE.down.iter().any(sends_it) && S::NAMED & only(register) == 0
 }
 
 impl<S: RegisterMap, T: Copy> Default for Observer<S, T> {
