@@ -60,19 +60,17 @@ impl Console {
         self.refused = self.refused.filter(|&refused| match line {
             RulesLine::Blank | RulesLine::Rule { .. } => true,
             // A burst rule belongs to the address before it.
-            RulesLine::ChipSpec(setting, _) => {
-                setting == ChipKey::Burst && refused != ChipKey::Burst
-            }
+            RulesLine::Chip(setting, _) => setting == ChipKey::Burst && refused != ChipKey::Burst,
             RulesLine::Other(word, _) => !is(word, "rules") && !is(word, "clear"),
         });
 
         let mut kind = ReplyKind::Count;
         match line {
             RulesLine::Blank => kind = ReplyKind::Nothing,
-            RulesLine::ChipSpec(..) | RulesLine::Rule { .. } if self.refused.is_some() => {
+            RulesLine::Chip(..) | RulesLine::Rule { .. } if self.refused.is_some() => {
                 return refuse("ignored after a refused chip line: type rules or clear to go on");
             }
-            RulesLine::ChipSpec(setting, value) => {
+            RulesLine::Chip(setting, value) => {
                 set_chip(rules, setting, value).inspect_err(|_| self.refused = Some(setting))?;
             }
             RulesLine::Rule { verb, target, value } => add_rule(rules, verb, target, value)?,

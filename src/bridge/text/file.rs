@@ -46,7 +46,7 @@ fn read_chip(text: &str) -> Result<ChipSpec, RuleError> {
     let mut given = [None; 3];
     for (number, line) in lines(text) {
         match line {
-            RulesLine::ChipSpec(setting, value) => {
+            RulesLine::Chip(setting, value) => {
                 given[setting as usize].replace((number, value)).map_or(Ok(()), |_| refuse_repeat())
             }
             RulesLine::Other(word, _) if word.starts_with('[') => {

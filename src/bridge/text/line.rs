@@ -12,7 +12,7 @@ use crate::text::lexer::{self, unquote};
 #[derive(Clone, Copy)]
 pub(super) enum RulesLine<'a> {
     Blank,
-    ChipSpec(ChipKey, &'a str),
+    Chip(ChipKey, &'a str),
     Rule {
         verb: Verb,
         target: &'a str,
@@ -41,7 +41,7 @@ impl<'a> RulesLine<'a> {
         if line.is_empty() {
             Self::Blank
         } else if let Some((_, setting)) = SETTINGS.iter().find(|(name, _)| is(word, name)) {
-            Self::ChipSpec(*setting, unquote(after(rest, '=')))
+            Self::Chip(*setting, unquote(after(rest, '=')))
         } else if let Some(verb) = Verb::named(word) {
             let (target, value) = lexer::split_word(after(rest, '.'), &['=']);
             Self::Rule { verb, target: unquote(target), value: after(value, '=') }
