@@ -3,11 +3,15 @@
 use core::fmt::{self, Debug, Write};
 
 use calibration_store::{Copies, Error, Mirror};
+use crt_preamp::Limits;
 use embassy_embedded_hal::adapter::BlockingAsync;
+use embassy_futures::block_on;
 use embassy_rp::Peri;
 use embassy_rp::flash::{Blocking, ERASE_SIZE};
 use embassy_rp::peripherals::FLASH;
 use embedded_storage_async::nor_flash::NorFlash;
+
+use crate::Settings;
 
 pub const SIZE: usize = 2048 * 1024;
 
@@ -31,6 +35,23 @@ impl Slot {
     /// This slot of `flash`, which is any driver for the whole of it.
     pub fn of<F: NorFlash>(self, flash: &mut F) -> Mirror<&mut F> {
         Mirror::new(flash, (SIZE - self as usize * 4 * ERASE_SIZE) as u32)
+    }
+}
+
+/// Saves a calibration. Only with `overwrite` does it replace a newer record or another chip's.
+// The flash drivers never yield, so `block_on` costs nothing. It keeps the store's large buffers out
+// of the caller's future, and `inline(never)` frees their stack when the call returns.
+#[inline(never)]
+pub fn save_calibration<F: NorFlash>(
+    flash: &mut F,
+    settings: Settings,
+    limits: Limits<Settings>,
+    overwrite: bool,
+) -> Result<Copies, Error<F::Error>> {
+    let mut slot = Slot::Calibration.of(flash);
+    match overwrite {
+        true => block_on(slot.save(settings, limits)),
+        false => block_on(slot.save_guarded(settings, limits)),
     }
 }
 

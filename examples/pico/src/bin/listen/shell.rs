@@ -80,26 +80,17 @@ impl<'a> ListenShell<'a> {
     }
 
     /// Without `overwrite`, it refuses to replace another chip's record or a newer firmware's.
-    // The flash driver never yields, so `block_on` costs nothing. It keeps the store's large buffers
-    // out of each terminal's future, and `inline(never)` frees their stack when the call returns.
-    #[inline(never)]
     fn save(&mut self, overwrite: bool, out: &mut Text) -> fmt::Result {
         let Some(settings) = self.calibration(out)? else { return Ok(()) };
         let mut flash = self.flash.borrow_mut();
-        let mut slot = Slot::Calibration.of(&mut *flash);
 
         // Limits that were saved by monitor protect the tube, so they stay if the settings fit them.
-        let saved = block_on(slot.load::<Settings>()).ok().flatten();
-        let mut limits = saved.map_or_else(Limits::default, |(record, _)| record.limits);
+        let mut limits = saved_limits(&mut flash);
         let misfit = limits.check(&settings).err();
         if misfit.is_some() {
             limits = Limits::default();
         }
-        let outcome = match overwrite {
-            true => block_on(slot.save(settings, limits)),
-            false => block_on(slot.save_guarded(settings, limits)),
-        };
-        match (outcome, misfit) {
+        match (flash::save_calibration(&mut *flash, settings, limits, overwrite), misfit) {
             (Err(error), _) => flash::report_not_saved(out, error),
             (Ok(copies), None) => flash::report(out, "saved", copies),
             (Ok(copies), Some(misfit)) => {
@@ -137,4 +128,12 @@ impl Shell for ListenShell<'_> {
     async fn news(&mut self, out: &mut Text) -> fmt::Result {
         if self.is_quiet { future::pending().await } else { self.backlog.print(out).await }
     }
+}
+
+/// The saved calibration's limits, or none if it cannot be loaded.
+// `inline(never)` frees the load's large buffers before a save needs the stack.
+#[inline(never)]
+fn saved_limits(flash: &mut Flash) -> Limits<Settings> {
+    let saved = block_on(Slot::Calibration.of(flash).load::<Settings>()).ok().flatten();
+    saved.map_or_else(Limits::default, |(record, _)| record.limits)
 }

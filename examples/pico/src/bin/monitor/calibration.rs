@@ -62,9 +62,6 @@ impl Calibration {
 
     /// Returns the state of the record's copies, or `None` after it has written an error to `out`.
     /// Only with `overwrite` does it replace a newer record or another chip's.
-    // The flash driver never yields, so `block_on` costs nothing. It keeps the store's large buffers
-    // out of the task's future, and `inline(never)` frees their stack when the call returns.
-    #[inline(never)]
     pub fn save(
         &mut self,
         overwrite: bool,
@@ -76,12 +73,7 @@ impl Calibration {
             return writeln!(out, "error: not saved: {}", Dark::Refused).map(|()| None);
         }
         let (settings, limits) = (self.settings, *self.console.limits());
-        let mut slot = Slot::Calibration.of(flash);
-        let outcome = match overwrite {
-            true => block_on(slot.save(settings, limits)),
-            false => block_on(slot.save_guarded(settings, limits)),
-        };
-        match outcome {
+        match flash::save_calibration(flash, settings, limits, overwrite) {
             Ok(copies) => {
                 self.saved = Some((settings, limits));
                 Ok(Some(copies))
