@@ -66,7 +66,7 @@ describe("listen keeps up", () => {
       const rig = new Rig();
       rig.target(0x44);
       for (let n = 0; n < count; n++) rig.controller.write(0x44, pattern(length));
-      assertAllShown(rig, 500);
+      assertAllShown(rig, 300);
     });
   }
 });
