@@ -15,7 +15,6 @@ use super::plan::Plan;
 use super::together::joint_values;
 use super::window::WindowError;
 use crate::map::RegisterMap;
-use crate::map::dark::DarkField;
 use crate::map::image::Image;
 use crate::map::latch::{latch_switch, latchable, latched};
 use crate::map::registers::{Registers, below, only};
@@ -84,8 +83,6 @@ pub(super) struct Flush {
 impl<S: RegisterMap> Core<S> {
     /// The index of the blank's last field.
     const LAST: u8 = S::__BLANK.len().saturating_sub(1) as u8;
-    /// How many of the blank's fields, from its first, it takes to hide the picture.
-    const HIDING: u8 = DarkField::hiding(S::FIELDS, S::__BLANK_BY);
 
     pub(super) const fn new(settings: S, pending: Registers) -> Self {
         Self { settings, pending, phase: Phase::Lit, is_held: false, turn: 0 }
@@ -119,7 +116,7 @@ impl<S: RegisterMap> Core<S> {
         match self.phase() {
             Phase::Lit => false,
             Phase::Dark | Phase::Settling(_) => true,
-            Phase::Darkening(n) | Phase::Lighting(n) => n >= Self::HIDING,
+            Phase::Darkening(n) | Phase::Lighting(n) => n >= S::HIDING,
         }
     }
 
@@ -282,7 +279,7 @@ impl<S: RegisterMap> Core<S> {
     /// Begins a flush that needs no VP edge at all. It switches the latch off just before the
     /// picture shows, so that a latched field of the blank, such as contrast, takes effect too.
     pub(super) fn begin_flush_with_no_sync(&self) -> Flush {
-        Flush { bypasses_latch_in: Some(Phase::Lighting(Self::HIDING - 1)) }
+        Flush { bypasses_latch_in: Some(Phase::Lighting(S::HIDING - 1)) }
     }
 
     pub(super) fn next_in_flush(&mut self, flush: &mut Flush) -> Option<Batch<S>> {

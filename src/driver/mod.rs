@@ -5,6 +5,7 @@
 
 mod budget;
 mod core;
+pub(crate) mod delay;
 pub(crate) mod factory;
 pub(crate) mod limits;
 mod pass;

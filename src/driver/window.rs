@@ -103,6 +103,15 @@ impl Window {
         self.full_micros
     }
 
+    /// Whether transfers that take `time`, from the window's start, end inside it.
+    pub(crate) fn holds(&self, time: BusTime) -> bool {
+        let overhead = self.overhead_micros.saturating_mul(time.transfers);
+        self.micros().checked_sub(overhead).is_some_and(|left| {
+            u64::from(time.periods) * u64::from(MICROS_PER_SECOND)
+                <= u64::from(left) * u64::from(self.scl_hz)
+        })
+    }
+
     /// What is left of the window after a read of `bytes`, and how long that takes.
     pub(super) fn after_read(self, bytes: usize) -> (Self, u32) {
         let spent = self.micros_for(1, ADDRESS_PERIODS + BYTE_PERIODS * bytes as u32);
@@ -153,6 +162,29 @@ impl Window {
     fn micros_for(&self, transfers: u32, periods: u32) -> u32 {
         let on_the_bus = (periods * MICROS_PER_SECOND).div_ceil(self.scl_hz.max(1));
         on_the_bus.saturating_add(self.overhead_micros.saturating_mul(transfers))
+    }
+}
+
+/// The time that some transfers take, in terms that suit any clock and overhead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(crate) struct BusTime {
+    transfers: u32,
+    periods: u32,
+}
+
+impl BusTime {
+    pub(crate) const ZERO: Self = Self { transfers: 0, periods: 0 };
+
+    /// Adds a transfer that has this many bytes after its address.
+    pub(crate) const fn add_transfer(&mut self, bytes: usize) {
+        self.transfers = self.transfers.saturating_add(1);
+        self.periods = self.periods.saturating_add(ADDRESS_PERIODS);
+        self.add_bytes(bytes);
+    }
+
+    pub(crate) const fn add_bytes(&mut self, bytes: usize) {
+        self.periods = self.periods.saturating_add(BYTE_PERIODS.saturating_mul(bytes as u32));
     }
 }
 

@@ -42,8 +42,14 @@ impl DarkField {
         resolved
     }
 
-    /// How many of those it takes to hide the picture: the switches, or all if there is none.
-    pub(crate) const fn hiding(fields: &'static [Field], dark: &[(&str, u16)]) -> u8 {
+    /// Whether this field has its dark code in the register image `bytes`.
+    pub(crate) fn is_dark_in(&self, bytes: &[u8]) -> bool {
+        self.place.code(bytes) == self.code
+    }
+
+    /// How many fields of a `DARK` list must be dark to hide the picture: its switches, such as an
+    /// S1D2506's soft blanking, or all its fields if it has no switch.
+    pub(crate) const fn count_to_hide(fields: &'static [Field], dark: &[(&str, u16)]) -> u8 {
         let (mut switches, mut n) = (0, 0);
         while n < dark.len() {
             switches += !matches!(named(fields, dark[n].0).kind(), Kind::Number) as u8;

@@ -38,6 +38,9 @@ pub(crate) trait Image: RegisterMap {
         None => Sequence::PLAIN,
     };
 
+    /// How many of a blank's fields, from its first, must be dark to hide the picture.
+    const HIDING: u8 = DarkField::count_to_hide(Self::FIELDS, Self::__BLANK_BY);
+
     /// Whether the set keeps a factory calibration.
     const HAS_EEPROM: bool = Self::SEQUENCE.eeprom.is_some();
 

@@ -48,6 +48,15 @@ fn transfers<'a, 'b>(
     operations.chunk_by_mut(|a, b| is_read(a) == is_read(b))
 }
 
+/// How many bytes each transfer has.
+fn lengths(operations: &mut [Operation<'_>]) -> impl Iterator<Item = usize> {
+    let length = |operation: &Operation<'_>| match operation {
+        Operation::Read(bytes) => bytes.len(),
+        Operation::Write(bytes) => bytes.len(),
+    };
+    transfers(operations).map(move |transfer| transfer.iter().map(length).sum())
+}
+
 fn is_read(operation: &Operation<'_>) -> bool {
     matches!(operation, Operation::Read(_))
 }
@@ -83,6 +92,9 @@ impl<S: RegisterMap, Log> Chip<S, Log> {
     /// A bus on which this chip has its own address, and `rest` gets all others. That may be a
     /// second chip, another such bus, a mock, or any device of yours that implements `I2c`.
     ///
+    /// This chip's [frames](Self::begin_frame) count the time of the transfers to `rest`. A chip in
+    /// `rest` does not learn of this one's, so call `beside` on the chip whose frames you watch.
+    ///
     /// ```
     /// # use crt_preamp::{An5394, M61311, an5394, m61311, sim};
     /// let (monitor, tv) = (sim::Chip::<m61311::Settings>::new(), sim::Chip::<an5394::Settings>::new());
@@ -102,20 +114,24 @@ impl<C, B> ErrorType for Shared<C, B> {
 }
 
 /// Forwards each `I2c` method to the same method, since a mock tells `write` from `transaction`.
+/// After `=>` come the lengths of the method's transfers.
 macro_rules! route {
     ($($async:ident $await:ident)?) => {
         impl<S: RegisterMap, Log: FnMut(&[u8]), B: I2c> I2c for Shared<&Chip<S, Log>, B> {
-            route!($($async $await)?; read(bytes: &mut [u8]));
-            route!($($async $await)?; write(bytes: &[u8]));
-            route!($($async $await)?; write_read(write: &[u8], read: &mut [u8]));
-            route!($($async $await)?; transaction(operations: &mut [Operation<'_>]));
+            route!($($async $await)?; read(bytes: &mut [u8]) => [bytes.len()]);
+            route!($($async $await)?; write(bytes: &[u8]) => [bytes.len()]);
+            route!($($async $await)?; write_read(write: &[u8], read: &mut [u8]) => [write.len(), read.len()]);
+            route!($($async $await)?; transaction(operations: &mut [Operation<'_>]) => lengths(operations));
         }
     };
-    ($($async:ident $await:ident)?; $method:ident($($argument:ident: $type:ty),+)) => {
+    ($($async:ident $await:ident)?; $method:ident($($argument:ident: $type:ty),+) => $lengths:expr) => {
         $($async)? fn $method(&mut self, address: u8, $($argument: $type),+) -> Result<(), ErrorKind> {
             if address == S::ADDRESS || is_eeprom::<S>(address) {
                 self.chip.$method(address, $($argument),+)$(.$await)?.map_err(|error| error.kind())
             } else {
+                for bytes in $lengths {
+                    self.chip.with(|state| state.screen.elapsed.add_transfer(bytes));
+                }
                 self.rest.$method(address, $($argument),+)$(.$await)?.map_err(|error| error.kind())
             }
         }
@@ -130,7 +146,7 @@ mod asynch {
 
     use embedded_hal_async::i2c::{Error, ErrorKind, I2c, Operation};
 
-    use super::{Chip, Nack, RegisterMap, Shared, is_eeprom, is_read, transfers};
+    use super::{Chip, Nack, RegisterMap, Shared, is_eeprom, is_read, lengths, transfers};
 
     route!(async await);
 

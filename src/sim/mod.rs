@@ -19,9 +19,13 @@
 //! assert_eq!(chip.take_violation(), None);
 //! # Ok::<(), sim::Nack>(())
 //! ```
+//!
+//! To test what a viewer sees, call [`Chip::begin_frame`] at each V-sync, run your firmware's frame,
+//! and ask [`Chip::seen`]. The [front page](crate#test-it) has an example.
 
 mod bus;
 mod report;
+mod screen;
 mod state;
 
 use core::cell::RefCell;
@@ -29,7 +33,10 @@ use core::fmt::{self, Debug, Formatter};
 
 pub use bus::Shared;
 pub use report::{Nack, Violation};
+pub use screen::Seen;
 
+pub use crate::driver::delay::NoDelay;
+use crate::driver::window::Window;
 use crate::map::RegisterMap;
 use crate::map::error::FieldError;
 use crate::map::registers::only;
@@ -118,7 +125,33 @@ impl<S: RegisterMap, Log> Chip<S, Log> {
 
     /// A falling edge on VP: latched registers take effect.
     pub fn vp_edge(&self) {
-        self.with(|state| state.in_effect = state.registers);
+        self.with(ChipState::vp_edge);
+    }
+
+    /// Begins a video frame: a [VP edge](Self::vp_edge), and a blanking interval that starts now.
+    ///
+    /// Time passes only on the bus, by the window's clock and overhead. Transfers to other addresses
+    /// count too, and so do those to a device that this chip is [`beside`](Self::beside).
+    pub fn begin_frame(&self, blanking: Window) {
+        self.with(|state| state.begin_frame(blanking));
+    }
+
+    /// What a viewer has seen since [`begin_frame`](Self::begin_frame), or with no such call, what
+    /// shows now.
+    ///
+    /// A write after the blanking interval tears the frame only if it changes what shows. So a
+    /// repeat of the same value, a write behind a blank and a latched value tear nothing.
+    pub fn seen(&self) -> Seen<S> {
+        self.with(|state| state.screen.seen)
+    }
+
+    /// Whether the tube is dark now.
+    ///
+    /// It is dark while the chip's blanking switch is on, or on a chip with no switch, while contrast
+    /// is 0. It is also dark with no power and in standby, and a TDA8376 is dark from a reset until
+    /// it is written to. A black level that a DAC sets outside the chip is not simulated.
+    pub fn is_dark(&self) -> bool {
+        self.with(|state| state.is_dark())
     }
 
     /// NACKs one byte, after ACKing `skip` bytes. Address bytes count, so 0 NACKs the next write's
@@ -135,7 +168,7 @@ impl<S: RegisterMap, Log> Chip<S, Log> {
     /// Restores the power. The chip holds its default, or junk if the datasheet promises nothing.
     /// If its status can show a reset, it does so until it has been read.
     pub fn power_on(&self) {
-        self.with(|state| state.powered = true);
+        self.with(ChipState::power_on);
     }
 
     /// Switches the set off (`true`) or on while it stays plugged in, as on a board whose bus runs

@@ -5,7 +5,9 @@ use core::marker::PhantomData;
 use embedded_hal::i2c::NoAcknowledgeSource;
 
 use super::report::{Nack, Violation};
+use super::screen::{Screen, Seen};
 use crate::driver::plan::{ADDRESS_PERIODS, BYTE_PERIODS};
+use crate::driver::window::Window;
 use crate::map::RegisterMap;
 use crate::map::burst::Pointer;
 use crate::map::dark::DarkField;
@@ -26,10 +28,11 @@ pub(super) struct ChipState<S> {
     pub(super) violation: Option<Violation>,
     /// How many more bytes to ACK before one is NACKed.
     pub(super) refuse_in: Option<usize>,
-    pub(super) powered: bool,
+    powered: bool,
     standby: bool,
     pub(super) status: Status<S>,
     pub(super) eeprom: Eeprom,
+    pub(super) screen: Screen<S>,
     transfer: Transfer,
     /// `None` until the sub-address of the current write has come.
     pointer: Option<Result<Pointer, WriteError>>,
@@ -71,17 +74,25 @@ impl<S: RegisterMap> ChipState<S> {
             standby: false,
             status: Status::new(),
             eeprom: Eeprom::new(S::SEQUENCE.eeprom.map_or(&[], |eeprom| eeprom.sample)),
+            screen: Screen::new(None, Seen::Dark),
             transfer: Transfer::default(),
             pointer: None,
             junk: 0,
         };
         state.reset();
+        state.update_screen();
         state
     }
 
     pub(super) fn power_off(&mut self) {
         self.powered = false;
         self.reset();
+        self.update_screen();
+    }
+
+    pub(super) fn power_on(&mut self) {
+        self.powered = true;
+        self.update_screen();
     }
 
     pub(super) fn set_standby(&mut self, standby: bool) {
@@ -89,6 +100,34 @@ impl<S: RegisterMap> ChipState<S> {
             self.reset();
         }
         self.standby = standby;
+        self.update_screen();
+    }
+
+    pub(super) fn vp_edge(&mut self) {
+        self.in_effect = self.registers;
+        self.update_screen();
+    }
+
+    pub(super) fn begin_frame(&mut self, blanking: Window) {
+        self.vp_edge();
+        self.screen = Screen::new(Some(blanking), self.picture());
+    }
+
+    pub(super) fn is_dark(&self) -> bool {
+        let is_dark = |field: &DarkField| field.is_dark_in(self.in_effect.as_bytes());
+        let is_hidden = S::HIDING > 0 && S::__BLANK.iter().take(S::HIDING.into()).all(is_dark);
+        // The `DARK` fields that a blank leaves alone stop the deflection, as a TDA8376's standby.
+        let is_stopped = S::__DARK.iter().skip(S::__BLANK.len()).any(is_dark);
+        let awaits_start = S::SEQUENCE.handshake.is_some() && self.written == 0;
+        !self.powered || self.standby || is_hidden || is_stopped || awaits_start
+    }
+
+    fn picture(&self) -> Seen<S> {
+        if self.is_dark() { Seen::Dark } else { Seen::Lit(self.in_effect) }
+    }
+
+    fn update_screen(&mut self) {
+        self.screen.show(self.picture());
     }
 
     fn reset(&mut self) {
@@ -106,6 +145,7 @@ impl<S: RegisterMap> ChipState<S> {
     /// A start and an address byte. The stop is counted here too, as every start has one.
     pub(super) fn start(&mut self, address: u8, read: bool) -> Result<(), Nack> {
         self.periods += u64::from(ADDRESS_PERIODS);
+        self.screen.elapsed.add_transfer(0);
         self.pointer = None;
         let is_for_eeprom = is_eeprom::<S>(address);
         self.transfer = Transfer { is_read: read, is_for_eeprom, bytes: 0 };
@@ -121,7 +161,7 @@ impl<S: RegisterMap> ChipState<S> {
     }
 
     pub(super) fn byte(&mut self, byte: u8) -> Result<(), Nack> {
-        self.periods += u64::from(BYTE_PERIODS);
+        self.clock_byte();
         if !self.acknowledges() {
             return Err(Nack(NoAcknowledgeSource::Data));
         }
@@ -142,7 +182,7 @@ impl<S: RegisterMap> ChipState<S> {
     }
 
     pub(super) fn read(&mut self) -> u8 {
-        self.periods += u64::from(BYTE_PERIODS);
+        self.clock_byte();
         match (self.powered, self.transfer.is_for_eeprom) {
             (false, _) => 0xff,
             (true, true) => *self.eeprom.next(),
@@ -154,6 +194,11 @@ impl<S: RegisterMap> ChipState<S> {
         if self.pointer.is_none() && !self.transfer.is_read && !self.transfer.is_for_eeprom {
             self.report(Violation::Undefined(WriteError::Empty));
         }
+    }
+
+    fn clock_byte(&mut self) {
+        self.periods += u64::from(BYTE_PERIODS);
+        self.screen.elapsed.add_bytes(1);
     }
 
     fn acknowledges(&mut self) -> bool {
@@ -183,6 +228,7 @@ impl<S: RegisterMap> ChipState<S> {
             held if held & only(register) == 0 => self.in_effect.__store(register, byte),
             _ => {}
         }
+        self.update_screen();
         Ok(pointer)
     }
 
@@ -244,8 +290,8 @@ impl<S: RegisterMap> Status<S> {
 
     /// Whether the start-up handshake allows the byte that was just written to `register`.
     fn allows(&self, registers: &S, register: usize) -> bool {
-        let darkens = |&DarkField { place, code }: &DarkField| {
-            place.register() == register && place.code(registers.as_bytes()) == code
+        let darkens = |field: &DarkField| {
+            field.place.register() == register && field.is_dark_in(registers.as_bytes())
         };
         S::SEQUENCE.handshake.is_none_or(|handshake| {
             self.is_ready && handshake.reset.code(&self.bytes) == 0 || S::__DARK.iter().any(darkens)

@@ -3,6 +3,7 @@
 use super::error::SequenceError;
 use super::status::Next;
 use super::{Sequencer, steps};
+use crate::driver::delay::NoDelay;
 use crate::driver::twins::twins;
 use crate::map::RegisterMap;
 use crate::map::image::Image;
@@ -47,7 +48,7 @@ twins!(
             }
             let before = self.life.suspend();
             for &step in S::SEQUENCE.down {
-                twin!(self.send_step(step, &mut 0, &mut NoPause))?;
+                twin!(self.send_step(step, &mut 0, &mut NoDelay))?;
             }
             self.life.finish_stop(before);
             Ok(())
@@ -58,9 +59,9 @@ twins!(
         pub(super) fn restart(&mut self) -> Result<(), SequenceError<I2C::Error>> {
             self.life.suspend();
             if self.life.may_be_lit() {
-                twin!(self.send_step(Step::Darken, &mut 0, &mut NoPause))?;
+                twin!(self.send_step(Step::Darken, &mut 0, &mut NoDelay))?;
             }
-            twin!(self.power_up(&mut NoPause))
+            twin!(self.power_up(&mut NoDelay))
         }
 
         /// Runs the start-up or the wake. `must_darken` says whether [`Step::DarkenIfLit`] applies.
@@ -118,15 +119,3 @@ twins!(
         }
     }
 );
-
-/// A delay that returns at once: for a stop, and for a chip whose status has just shown it ready.
-struct NoPause;
-
-impl embedded_hal::delay::DelayNs for NoPause {
-    fn delay_ns(&mut self, _: u32) {}
-}
-
-#[cfg(feature = "async")]
-impl embedded_hal_async::delay::DelayNs for NoPause {
-    async fn delay_ns(&mut self, _: u32) {}
-}
