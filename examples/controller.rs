@@ -5,8 +5,9 @@
 //! dev-dependency `embedded-hal-mock = { version = "0.11", features = ["eh1"] }`.
 
 use crt_preamp::picture::{Contrast, RgbGain};
+use crt_preamp::sim::{self, NoDelay};
 use crt_preamp::{Channel, FrameOutcome, Limits, SequenceError, Sequencer, Window};
-use crt_preamp::{limits, m52743b::Settings, sim};
+use crt_preamp::{limits, m52743b::Settings};
 use embedded_hal::{delay::DelayNs, i2c::I2c};
 
 /// The calibration for one video mode, and that mode's blanking interval.
@@ -104,13 +105,6 @@ fn main() -> Result<(), SequenceError<sim::Nack>> {
         println!(" {outcome:?}");
     }
     Ok(())
-}
-
-/// A simulated chip needs no time. Pass your HAL's delay in its place.
-struct NoDelay;
-
-impl DelayNs for NoDelay {
-    fn delay_ns(&mut self, _: u32) {}
 }
 
 #[cfg(test)]

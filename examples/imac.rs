@@ -3,7 +3,6 @@
 //! The board here is simulated. On a real one, pass your HAL's I²C bus and delay.
 
 use crt_preamp::{ImacG3, SequenceError, imac_g3, sim, u7};
-use embedded_hal::delay::DelayNs;
 
 fn main() -> Result<(), SequenceError<sim::Nack>> {
     let board =
@@ -18,7 +17,7 @@ fn main() -> Result<(), SequenceError<sim::Nack>> {
 
     println!("start");
     imac.stage(|s| *s = factory.settings());
-    imac.power_up(&mut Delay)?;
+    imac.power_up(&mut sim::NoDelay)?;
 
     println!("a little taller, and as bright as the factory allows");
     imac.update(|s| {
@@ -29,12 +28,5 @@ fn main() -> Result<(), SequenceError<sim::Nack>> {
     println!("sleep");
     imac.power_down()?;
     println!("wake");
-    imac.power_up(&mut Delay)
-}
-
-/// A simulated board needs no time.
-struct Delay;
-
-impl DelayNs for Delay {
-    fn delay_ns(&mut self, _: u32) {}
+    imac.power_up(&mut sim::NoDelay)
 }

@@ -23,7 +23,7 @@
 //! const CALIBRATION: Settings = Settings::DEFAULT.with_dac1(0x9a);
 //! const BLANKING: Window = Window::from_video(100_000, 68_677, 39); // 1024×768 at 85 Hz
 //!
-//! # let mut delay = embedded_hal_mock::eh1::delay::NoopDelay;
+//! # let mut delay = crt_preamp::sim::NoDelay;
 //! let chip = sim::Chip::<Settings>::new(); // on a board, your HAL's I²C bus
 //! let mut amp = Sequencer::with_settings(&chip, CALIBRATION).with_limits(LIMITS);
 //!

@@ -3,13 +3,12 @@
 mod common;
 
 use common::*;
-use crt_preamp::sim::Chip;
+use crt_preamp::sim::{Chip, NoDelay};
 use crt_preamp::{
     An5394, Channel, Driver, ImacG3, M52743B, M61311, Progress, Refresh, RegisterMap, S1D2506,
     Sequencer, Tda8376, Window, an5394, imac_g3, limits, m52743b, m61311, register_map, s1d2506,
     tda8376, u7,
 };
-use embedded_hal_mock::eh1::delay::NoopDelay;
 use proptest::prelude::*;
 
 /// Room for one register at 100 kHz.
@@ -172,7 +171,7 @@ fn a_cutoff_that_changes_while_a_blank_ends_is_never_lit_half_changed() {
             chip.vp_edge();
             // Once the picture is lit, the window is too short for a change that came too late.
             _ = amp.flush_within(Window::new(100_000, micros));
-            frame > 0 && !is_dark(&chip.in_effect())
+            frame > 0 && !chip.is_dark()
         });
         let shown = red(&chip.in_effect());
         assert!(is_lit && matches!(shown, 449 | 450), "{shown} after a change in {changed_in}");
@@ -242,7 +241,7 @@ fn a_blank_still_darkens_after_dropped_futures_that_may_have_lit_the_picture() {
         poll_for(in_flush, amp.flush_async());
         amp.blank();
         amp.flush().unwrap();
-        assert!(is_dark(&chip.in_effect()), "dropped after {in_window} and {in_flush} polls");
+        assert!(chip.is_dark(), "dropped after {in_window} and {in_flush} polls");
     }
 }
 
@@ -251,7 +250,7 @@ fn a_blank_leaves_a_television_out_of_standby() {
     let lit = tda8376::Settings::DEFAULT.with_standby(false).with_blanking(false);
     let mut tv = Tda8376::with_settings(logged_chip::<tda8376::Settings>(), lit);
     tv.blank();
-    tv.power_up(&mut NoopDelay).unwrap();
+    tv.power_up(&mut NoDelay).unwrap();
     let start = take_writes();
     assert_eq!([&start[..1], &start[2..]], [[[0x10, 0xA0]], [[0x01, 0x10]]]);
     tv.unblank();
@@ -265,13 +264,10 @@ fn a_blank_leaves_a_television_out_of_standby() {
 fn an_imac_starts_and_wakes_behind_a_blank() {
     let mut imac = ImacG3::new(logged_chip::<imac_g3::Settings>());
     imac.blank();
-    imac.power_up(&mut NoopDelay)
-        .and(imac.power_down())
-        .and(imac.power_up(&mut NoopDelay))
-        .unwrap();
+    imac.power_up(&mut NoDelay).and(imac.power_down()).and(imac.power_up(&mut NoDelay)).unwrap();
     assert!(take_writes().iter().all(|write| write[0] != 0x00 || write[1] == 0));
     imac.unblank();
-    imac.power_up(&mut NoopDelay).unwrap();
+    imac.power_up(&mut NoDelay).unwrap();
     assert_eq!((take_writes().pop().unwrap(), imac.is_pending()), (vec![0x00, 0xFF], false));
 }
 
@@ -284,7 +280,7 @@ for_each_chip!(
 /// A chip that shows `settings`, or as much of them as its factory calibration allows.
 fn running<S: RegisterMap>(settings: S) -> Sequencer<S, Chip<S>> {
     let mut amp = Sequencer::with_settings(Chip::new(), settings);
-    amp.power_up(&mut NoopDelay).unwrap();
+    amp.power_up(&mut NoDelay).unwrap();
     amp.bus().vp_edge();
     amp
 }
@@ -309,7 +305,7 @@ fn every_frame_is_the_old_picture_a_dark_one_or_the_new_one<S: RegisterMap>() {
             }
             let (before, mut may_overrun) = (amp.bus().periods(), !amp.is_running());
             match frames.get(frame) {
-                _ if !amp.is_running() => _ = amp.power_up(&mut NoopDelay),
+                _ if !amp.is_running() => _ = amp.power_up(&mut NoDelay),
                 Some(&(0, byte)) => amp.bus().refuse_byte(byte),
                 #[cfg(feature = "async")]
                 Some(&(1 | 2, polls)) => _ = poll_for(polls, amp.flush_within_async(window)),
@@ -330,7 +326,7 @@ fn every_frame_is_the_old_picture_a_dark_one_or_the_new_one<S: RegisterMap>() {
             let shown = amp.bus().in_effect();
             has_flushed |= may_overrun;
             let is_whole = shown == old || shown == new || has_flushed && is_latching(&shown, &new);
-            assert!(is_whole || is_dark(&shown), "frame {frame}: {shown:?}");
+            assert!(is_whole || amp.bus().is_dark(), "frame {frame}: {shown:?}");
         }
         if amp.is_running() {
             assert_eq!((amp.is_pending(), amp.bus().registers()), (false, new));
@@ -362,7 +358,7 @@ fn a_field_that_changes_every_frame_does_not_keep_it_dark<S: RegisterMap>() {
             amp.stage(|s| s.set(busy.name(), 1 + frame % 2)).unwrap();
             amp.refresh_within(Window::new(100_000, least_micros::<S>())).unwrap();
             amp.bus().vp_edge();
-            !is_dark(&amp.bus().in_effect())
+            !amp.bus().is_dark()
         });
         let mut shown = amp.bus().in_effect();
         shown.set(busy.name(), amp.settings().get(busy.name()).unwrap().number()).unwrap();
@@ -382,18 +378,18 @@ fn nothing_lights_a_blanked_chip<S: RegisterMap>() {
             match event {
                 0 => amp.bus().refuse_byte(byte),
                 1 => _ = amp.flush(),
-                2 => _ = amp.refresh(&mut NoopDelay),
+                2 => _ = amp.refresh(&mut NoDelay),
                 3 => _ = amp.refresh_within(window),
                 4 => _ = amp.flush_latched(),
                 5 => _ = amp.power_down(),
-                6 => _ = amp.power_up(&mut NoopDelay),
+                6 => _ = amp.power_up(&mut NoDelay),
                 _ => {
                     amp.unblank();
                     amp.blank();
                 }
             }
             amp.bus().vp_edge();
-            assert!(is_dark(&amp.bus().in_effect()));
+            assert!(amp.bus().is_dark());
         }
     });
 }
@@ -411,7 +407,7 @@ fn a_blanked_chip_that_lost_power_is_darkened_first<S: RegisterMap>() {
     chip.power_on();
     for _ in 0..S::IMAGE_LEN {
         amp.refresh_within(ONE_WRITE, &mut refresh).unwrap();
-        assert!(is_dark(&chip.registers()));
+        assert!(chip.is_dark());
     }
     assert_eq!(chip.registers(), dark);
 }

@@ -4,13 +4,12 @@ mod common;
 
 use common::*;
 use crt_preamp::FrameOutcome::{self, Done, Overran, Pending};
-use crt_preamp::sim::Chip;
+use crt_preamp::sim::{Chip, NoDelay};
 use crt_preamp::{
     Channel, ImacG3, M52743B, Refresh, RegisterMap, SequenceError, Sequencer, Window, WindowError,
     an5394, imac_g3, limits, m52743b, m61311, s1d2506, tda8376,
 };
 use embedded_hal::i2c::I2c;
-use embedded_hal_mock::eh1::delay::NoopDelay;
 
 /// 1024×768 at 85 Hz, which has room for one register at 100 kHz.
 const XGA: Window = Window::from_video(100_000, 68_677, 39);
@@ -21,7 +20,7 @@ type Amp<S> = Sequencer<S, Chip<S>>;
 /// One frame's result and writes.
 fn frame<S: RegisterMap>(amp: &mut Amp<S>, window: Option<Window>) -> (FrameOutcome, Vec<Vec<u8>>) {
     amp.bus().vp_edge();
-    (amp.frame(window, &mut NoopDelay).unwrap(), take_writes())
+    (amp.frame(window, &mut NoDelay).unwrap(), take_writes())
 }
 
 fn writes(list: &[&[u8]]) -> Vec<Vec<u8>> {
@@ -72,7 +71,7 @@ fn with_no_sync_an_an5394_is_lit_with_its_latched_values_in_effect() {
     amp.blank();
     amp.stage(|s| s.set_brightness(5));
     amp.unblank();
-    assert_eq!(amp.frame(None, &mut NoopDelay), Ok(Done));
+    assert_eq!(amp.frame(None, &mut NoDelay), Ok(Done));
     #[rustfmt::skip]
     let expected = writes(&[
         &[0x18, 0xE1], &[0x03, 0], &[0x02, 5], &[0x03, 0x40],
@@ -144,7 +143,7 @@ fn an_an5394_is_put_right_wherever_a_call_with_no_sync_was_dropped() {
         let mut amp = lit::<an5394::Settings>();
         amp.unblank_after(0);
         amp.stage(|s| s.set_brightness(5));
-        poll_for(polls, amp.frame_async(None, &mut NoopDelay));
+        poll_for(polls, amp.frame_async(None, &mut NoDelay));
         match then {
             0 => {
                 amp.stage(|s| s.set_contrast(crt_preamp::u7::new(9)));
@@ -155,7 +154,7 @@ fn an_an5394_is_put_right_wherever_a_call_with_no_sync_was_dropped() {
                 amp.blank();
                 amp.flush().unwrap();
                 let held = amp.bus().registers();
-                assert_eq!((is_dark(&held), held.contrast().value()), (true, 0), "{polls}");
+                assert_eq!((amp.bus().is_dark(), held.contrast().value()), (true, 0), "{polls}");
             }
             _ => {
                 amp.flush().unwrap();
@@ -198,7 +197,7 @@ fn an_invalid_window_is_an_error_but_stops_no_sleep() {
     let mut amp = lit::<m52743b::Settings>();
     let window = Some(Window::from_video(100_000, 0, 39).late_by(1));
     let refusal = Err(SequenceError::Window(WindowError::ZeroLineRate));
-    assert_eq!((amp.frame(window, &mut NoopDelay), take_writes()), (refusal, vec![]));
+    assert_eq!((amp.frame(window, &mut NoDelay), take_writes()), (refusal, vec![]));
     amp.sleep();
     assert_eq!(frame(&mut amp, window), (Done, writes(&[&[0x00, 0x00]])));
 }
@@ -216,7 +215,7 @@ fn sleep_hides_the_picture_in_the_window_and_then_repeats_the_power_down() {
 fn an_imac_sleeps_with_no_eeprom_and_wakes_from_the_top() {
     let mut imac = ImacG3::new(logged_chip::<imac_g3::Settings>());
     imac.bus().set_eeprom(&[]);
-    assert_eq!(imac.frame(None, &mut NoopDelay), Err(SequenceError::EepromBlank));
+    assert_eq!(imac.frame(None, &mut NoDelay), Err(SequenceError::EepromBlank));
     imac.sleep();
     let down = writes(&[&[0x00, 0x00], &[0x08, 0x80], &[0x00, 0x00], &[0x13, 0x00]]);
     assert_eq!(frame(&mut imac, Some(XGA)), (Done, down));
@@ -249,9 +248,9 @@ fn an_imac_takes_the_factorys_values_for_what_was_not_staged() {
 fn an_imac_that_sleeps_in_mid_start_is_left_dark_and_off_with_no_pulse() {
     for polls in 1..100 {
         let mut imac = unstarted::<imac_g3::Settings>();
-        assert_eq!(poll_for(polls, imac.frame_async(None, &mut NoopDelay)), None);
+        assert_eq!(poll_for(polls, imac.frame_async(None, &mut NoDelay)), None);
         imac.sleep();
-        block_on(imac.frame_async(None, &mut NoopDelay)).unwrap();
+        block_on(imac.frame_async(None, &mut NoDelay)).unwrap();
         let sent = take_writes();
         let last = |register| sent.iter().rfind(|write| write[0] == register).map(|write| write[1]);
         assert_eq!([last(0x00), last(0x13)], [Some(0); 2]);
@@ -298,14 +297,14 @@ for_each_chip!(
 );
 
 fn is_lit<S: RegisterMap>(amp: &Amp<S>) -> bool {
-    !is_dark(&amp.bus().in_effect())
+    !amp.bus().is_dark()
 }
 
 fn a_recovery_does_not_end_the_users_blank<S: RegisterMap>() {
     let mut amp = lit::<S>();
     amp.blank();
     amp.bus().power_off();
-    assert!(matches!(amp.frame(Some(SDTV), &mut NoopDelay), Err(SequenceError::Bus(_))));
+    assert!(matches!(amp.frame(Some(SDTV), &mut NoDelay), Err(SequenceError::Bus(_))));
     amp.bus().power_on();
     for _ in 0..5 {
         assert_eq!((frame(&mut amp, Some(SDTV)).0, is_lit(&amp)), (Done, false));
@@ -353,7 +352,7 @@ fn no_knob_starves_the_refresh<S: RegisterMap>() {
         amp.bus().power_on();
         for n in 0..8 * (S::IMAGE_LEN as u16 + 1) {
             amp.stage(|s| s.set("contrast", 1 + n % 2).unwrap());
-            _ = amp.frame(window.map(|micros| Window::new(100_000, micros)), &mut NoopDelay);
+            _ = amp.frame(window.map(|micros| Window::new(100_000, micros)), &mut NoDelay);
         }
         frame(&mut amp, None);
         // Only the fields: no refresh touches an iMac's power register.
@@ -367,7 +366,7 @@ fn windows_that_are_always_late_do_not_stop_the_refresh<S: RegisterMap>() {
     amp.bus().power_off();
     amp.bus().power_on();
     for _ in 0..8 * S::IMAGE_LEN {
-        _ = amp.frame(Some(SDTV.late_by(1000)), &mut NoopDelay);
+        _ = amp.frame(Some(SDTV.late_by(1000)), &mut NoDelay);
     }
     assert!(amp.bus().registers().values().eq(amp.settings().values()));
 }

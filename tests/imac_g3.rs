@@ -3,10 +3,9 @@ mod common;
 use common::*;
 use crt_preamp::imac_g3::Settings;
 use crt_preamp::picture::{Brightness, Contrast, RgbCutoff, RgbGain};
-use crt_preamp::sim::{Chip, Violation};
+use crt_preamp::sim::{Chip, NoDelay, Violation};
 use crt_preamp::{Channel, ImacG3, SequenceError, Window, u7};
 use embedded_hal::i2c::{Error, ErrorKind, ErrorType, I2c, Operation};
-use embedded_hal_mock::eh1::delay::NoopDelay;
 use embedded_hal_mock::eh1::i2c::{Mock, Transaction};
 use proptest::prelude::*;
 
@@ -38,7 +37,7 @@ fn board(eeprom: &[u8]) -> Chip<Settings> {
 
 fn started() -> ImacG3<Chip<Settings>> {
     let mut imac = ImacG3::new(board(&EEPROM));
-    imac.power_up(&mut NoopDelay).unwrap();
+    imac.power_up(&mut NoDelay).unwrap();
     take_writes();
     imac
 }
@@ -59,7 +58,7 @@ fn it_starts_sleeps_and_wakes_as_the_mac_does() {
     imac.stage(|s| *s = factory.settings());
     imac.power_up(&mut waits).unwrap();
     imac.power_down().unwrap();
-    imac.power_up(&mut NoopDelay).unwrap();
+    imac.power_up(&mut NoDelay).unwrap();
     bus.done();
 
     assert_eq!(waits.0, [&[45, 45, 1150, 45, 1000][..], &[45; 18]].concat());
@@ -77,14 +76,14 @@ fn a_blank_adds_one_write_to_the_macs_start_and_none_to_its_wake() {
     for writes in [&[&DARKEN[..], &START].concat()[..], &WAKE] {
         imac.blank();
         imac.unblank();
-        imac.power_up(&mut NoopDelay).unwrap();
+        imac.power_up(&mut NoDelay).unwrap();
         assert_eq!(take_writes(), writes);
         assert!(!imac.is_pending());
         imac.power_down().unwrap();
         take_writes();
     }
     imac.blank();
-    imac.power_up(&mut NoopDelay).unwrap();
+    imac.power_up(&mut NoDelay).unwrap();
     assert_eq!(take_writes(), [[0x13, 0x0A], [0x00, 0x00], [0x08, 0xE8], [0x00, 0x00]]);
 }
 
@@ -102,7 +101,7 @@ fn a_lit_picture_is_darkened_before_a_start_moves_it() {
             imac.blank();
             imac.unblank();
         }
-        imac.power_up(&mut NoopDelay).unwrap();
+        imac.power_up(&mut NoDelay).unwrap();
         assert_eq!(take_writes(), [&DARKEN[..], &START].concat());
     }
 }
@@ -112,9 +111,9 @@ fn a_first_start_that_fails_in_the_dark_is_tried_again_as_the_macs() {
     let mut imac = ImacG3::new(board(&EEPROM));
     imac.read_factory().unwrap();
     imac.bus().refuse_byte(30);
-    imac.power_up(&mut NoopDelay).unwrap_err();
+    imac.power_up(&mut NoDelay).unwrap_err();
     take_writes();
-    imac.power_up(&mut NoopDelay).unwrap();
+    imac.power_up(&mut NoDelay).unwrap();
     assert_eq!(take_writes(), START);
 }
 
@@ -124,7 +123,7 @@ fn a_power_down_in_mid_start_ends_the_pulse_in_12h() {
         let mut imac = ImacG3::new(board(&EEPROM));
         imac.read_factory().unwrap();
         imac.bus().refuse_byte(refused);
-        imac.power_up(&mut NoopDelay).unwrap_err();
+        imac.power_up(&mut NoDelay).unwrap_err();
         let has_pulsed = take_writes().contains(&vec![0x12, 0xC9]);
         imac.power_down().and(imac.power_down()).unwrap();
         let end: &[[u8; 2]] = if has_pulsed { &[[0x12, 0x52]] } else { &[] };
@@ -173,7 +172,7 @@ fn its_picture_controls_reach_their_registers() {
 #[test]
 fn a_bad_eeprom_is_named_and_nothing_reaches_the_tube() {
     let start = |board: Chip<Settings>| {
-        let error = ImacG3::new(&board).power_up(&mut NoopDelay).unwrap_err();
+        let error = ImacG3::new(&board).power_up(&mut NoDelay).unwrap_err();
         assert_eq!((take_writes(), board.take_violation()), (vec![], None));
         error.to_string()
     };
@@ -215,12 +214,12 @@ fn after_a_fault_anywhere_the_next_start_is_from_the_top() {
     for refused in 0..3 * (SLEEP.len() + WAKE.len() + START.len()) {
         let mut imac = started();
         imac.bus().refuse_byte(refused);
-        let cycle = imac.power_down().and_then(|()| imac.power_up(&mut NoopDelay));
-        cycle.and_then(|()| imac.power_up(&mut NoopDelay)).unwrap_err();
+        let cycle = imac.power_down().and_then(|()| imac.power_up(&mut NoDelay));
+        cycle.and_then(|()| imac.power_up(&mut NoDelay)).unwrap_err();
         // Nor does a sleep after the fault make a wake of it.
         imac.power_down().unwrap();
         take_writes();
-        imac.power_up(&mut NoopDelay).unwrap();
+        imac.power_up(&mut NoDelay).unwrap();
         assert_eq!(take_writes(), START);
     }
 }
@@ -233,13 +232,13 @@ fn after_a_dropped_future_the_next_start_is_from_the_top() {
             let mut imac = started();
             if drops_the_wake {
                 imac.power_down().unwrap();
-                assert_eq!(poll_for(polls, imac.power_up_async(&mut NoopDelay)), None);
+                assert_eq!(poll_for(polls, imac.power_up_async(&mut NoDelay)), None);
             } else {
                 assert_eq!(poll_for(polls, imac.power_down_async()), None);
             }
             take_writes();
-            let is_lit = !is_dark(&imac.bus().registers());
-            block_on(imac.power_up_async(&mut NoopDelay)).unwrap();
+            let is_lit = !imac.bus().is_dark();
+            block_on(imac.power_up_async(&mut NoDelay)).unwrap();
             let writes = take_writes();
             let (first, start) = writes.split_at(writes.len() - START.len());
             assert!(start == START && (first == DARKEN || first.is_empty() && !is_lit));
@@ -253,7 +252,7 @@ fn changes_made_in_sleep_go_before_the_contrast() {
     imac.power_down().unwrap();
     imac.stage(|s| *s = s.with_contrast(0xC0).with_height(u7::new(1)).with_drive_r(2));
     take_writes();
-    imac.power_up(&mut NoopDelay).unwrap();
+    imac.power_up(&mut NoDelay).unwrap();
     assert_eq!(
         take_writes(),
         [[0x13, 0x0A], [0x00, 0x00], [0x08, 0x81], [0x01, 0x02], [0x00, 0xC0]]
@@ -264,7 +263,7 @@ fn changes_made_in_sleep_go_before_the_contrast() {
 fn a_refresh_neither_pulses_nor_touches_the_power() {
     let picture = [&START[23..], &START[5..23]].concat();
     let mut imac = started();
-    imac.refresh(&mut NoopDelay).unwrap();
+    imac.refresh(&mut NoDelay).unwrap();
     assert_eq!(take_writes(), picture);
     for _ in 0..38 {
         imac.refresh_within(Window::new(100_000, 290)).unwrap();
@@ -281,7 +280,7 @@ fn whatever_is_staged_the_machine_gets_its_own_bytes_and_limits() {
             let board = board(&EEPROM);
             let mut imac =
                 ImacG3::with_settings(&board, if is_early { foreign } else { Settings::DEFAULT });
-            imac.power_up(&mut NoopDelay).unwrap();
+            imac.power_up(&mut NoDelay).unwrap();
             imac.update(|s| *s = foreign).unwrap();
             for write in take_writes() {
                 match write[..] {
@@ -303,7 +302,7 @@ fn whatever_is_staged_the_machine_gets_its_own_bytes_and_limits() {
 #[test]
 fn a_saved_calibration_wins_over_the_factorys() {
     let saved = started().settings().with_drive_r(0x55);
-    ImacG3::with_settings(board(&EEPROM), saved).power_up(&mut NoopDelay).unwrap();
+    ImacG3::with_settings(board(&EEPROM), saved).power_up(&mut NoDelay).unwrap();
     assert_eq!(take_writes()[5..7], [[0x01, 0x55], [0x02, 0x82]]);
 
     // Nor does a second read of the EEPROM light a picture that the user has put out.
@@ -370,7 +369,7 @@ fn real_capture_of_a_macs_eeprom_gives_that_macs_writes() {
             _ => {}
         }
     }
-    ImacG3::new(board(&eeprom)).power_up(&mut NoopDelay).unwrap();
+    ImacG3::new(board(&eeprom)).power_up(&mut NoDelay).unwrap();
     assert_eq!((writes.len(), take_writes()), (24, writes));
 }
 
@@ -378,7 +377,7 @@ fn real_capture_of_a_macs_eeprom_gives_that_macs_writes() {
 fn an_early_change_does_not_lose_the_factorys_values_in_silence() {
     let mut imac = ImacG3::new(board(&EEPROM));
     imac.stage(|s| s.set_contrast(200));
-    let error = imac.power_up(&mut NoopDelay).unwrap_err();
+    let error = imac.power_up(&mut NoDelay).unwrap_err();
     assert_eq!(error.to_string(), "read the factory calibration before changing any setting");
     assert_eq!(imac.bus().periods(), 0);
 
@@ -388,12 +387,12 @@ fn an_early_change_does_not_lose_the_factorys_values_in_silence() {
     let mut imac = ImacG3::new(board(&EEPROM));
     imac.set_limits(limits);
     imac.set_limits(Default::default());
-    imac.power_up(&mut NoopDelay).unwrap();
+    imac.power_up(&mut NoDelay).unwrap();
     assert_eq!(take_writes(), START);
 
     let mut other = ImacG3::new(board(&EEPROM));
     other.stage(|s| *s = imac.settings().with_drive_r(7));
-    other.power_up(&mut NoopDelay).unwrap();
+    other.power_up(&mut NoDelay).unwrap();
     assert_eq!(take_writes()[5], [0x01, 7]);
 }
 
@@ -421,14 +420,14 @@ fn in_any_order_the_tube_gets_the_factorys_values_with_the_users_on_top() {
                 }
                 2 => is_read = imac.read_factory().is_ok(),
                 _ if is_changed && !is_read => {
-                    let outcome = imac.power_up(&mut NoopDelay);
+                    let outcome = imac.power_up(&mut NoDelay);
                     assert_eq!(
                         (outcome, take_writes()),
                         (Err(SequenceError::FactoryNotRead), vec![])
                     );
                 }
                 _ => {
-                    is_read = imac.power_up(&mut NoopDelay).is_ok();
+                    is_read = imac.power_up(&mut NoDelay).is_ok();
                     assert_eq!(take_writes(), [darken, &expected].concat(), "calls {calls:#012b}");
                     darken = &DARKEN;
                 }
@@ -445,7 +444,7 @@ fn a_field_that_was_changed_and_changed_back_is_still_the_users() {
     // Nor does a byte for the power register make the defaults pass for a whole calibration.
     imac.stage(|s| s.apply(&[0x13, 0x0B])).unwrap();
     imac.read_factory().unwrap();
-    imac.power_up(&mut NoopDelay).unwrap();
+    imac.power_up(&mut NoDelay).unwrap();
     assert_eq!(take_writes(), [&START[..23], &[[0x00, 0x00]]].concat());
 }
 
@@ -475,7 +474,7 @@ impl I2c for NarrowHal<'_> {
 fn the_eeprom_is_read_whatever_the_longest_read_of_the_hal() {
     for longest in [64, 63, 32, 30, 8, 1] {
         let board = board(&EEPROM);
-        ImacG3::new(NarrowHal { board: &board, longest }).power_up(&mut NoopDelay).unwrap();
+        ImacG3::new(NarrowHal { board: &board, longest }).power_up(&mut NoDelay).unwrap();
         assert_eq!((take_writes(), board.take_violation()), (START.map(Vec::from).into(), None));
     }
     let outcome = ImacG3::new(NarrowHal { board: &board(&EEPROM), longest: 0 }).read_factory();

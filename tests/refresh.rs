@@ -3,11 +3,11 @@
 mod common;
 
 use common::*;
+use crt_preamp::sim::NoDelay;
 use crt_preamp::{
     Driver, M52743B, M61311, Progress, Refresh, RegisterMap, SequenceError, Sequencer, Window,
     WindowError, m52743b, m61311, sim,
 };
-use embedded_hal_mock::eh1::delay::NoopDelay;
 use proptest::prelude::*;
 
 for_each_chip!(on a Driver:
@@ -163,14 +163,14 @@ fn a_silent_power_loss_is_mended_however_busy_the_knobs<S: RegisterMap>() {
         let chip = sim::Chip::<S>::new();
         let mut amp = Sequencer::with_settings(&chip, start);
         amp.set_refresh(Refresh::one_window_in(n));
-        amp.power_up(&mut NoopDelay).unwrap();
+        amp.power_up(&mut NoDelay).unwrap();
         chip.power_off();
         chip.power_on();
         let window = Window::new(100_000, least_micros::<S>());
         for frame in 0..=u16::from(n) * S::IMAGE_LEN as u16 {
             amp.stage(|s| s.set("contrast", frame % 2)).unwrap();
             if amp.refresh_within(window) == Err(SequenceError::Reset) {
-                amp.power_up(&mut NoopDelay).unwrap();
+                amp.power_up(&mut NoDelay).unwrap();
             }
         }
         amp.flush().unwrap();

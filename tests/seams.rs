@@ -6,10 +6,9 @@ mod common;
 use std::cell::RefCell;
 
 use common::*;
-use crt_preamp::sim::{Chip, Nack};
+use crt_preamp::sim::{Chip, Nack, NoDelay};
 use crt_preamp::{FrameOutcome, Kind, Limits, RegisterMap, SequenceError, Sequencer, Window};
 use embedded_hal::i2c::{ErrorType, I2c, Operation};
-use embedded_hal_mock::eh1::delay::NoopDelay;
 use proptest::prelude::*;
 
 for_each_chip!(firmware_that_calls_frame, firmware_with_a_policy_of_its_own);
@@ -233,8 +232,8 @@ fn firmware_that_calls_frame<S: RegisterMap>() {
             let may_hurry = was_unknown || !set.amp.is_running() || !set.amp.is_pending();
             let outcome = match *event {
                 #[cfg(feature = "async")]
-                Event::Drop(polls) => poll_for(polls, set.amp.frame_async(window, &mut NoopDelay)),
-                _ => Some(set.amp.frame(window, &mut NoopDelay)),
+                Event::Drop(polls) => poll_for(polls, set.amp.frame_async(window, &mut NoDelay)),
+                _ => Some(set.amp.frame(window, &mut NoDelay)),
             };
             if let Event::PowerCut = event {
                 assert!(!matches!(outcome, Some(Ok(_))), "the power cut went unnoticed");
@@ -269,7 +268,7 @@ fn firmware_that_calls_frame<S: RegisterMap>() {
         // The refresh takes one window in 8 from the changes that are left.
         for call in 1..=3 + S::IMAGE_LEN * 8 / 7 {
             chip.vp_edge();
-            let outcome = set.amp.frame(Some(whole), &mut NoopDelay);
+            let outcome = set.amp.frame(Some(whole), &mut NoDelay);
             // A reset that a dropped future or a late window had no time to see.
             assert!(outcome.is_ok() || call == 1 && outcome == Err(SequenceError::Reset));
             set.check(outcome.is_ok());
@@ -298,10 +297,8 @@ fn firmware_with_a_policy_of_its_own<S: RegisterMap>() {
             let outcome = match *event {
                 Event::Sleep => Some(amp.power_down().and(Err(SequenceError::NotStarted))),
                 #[cfg(feature = "async")]
-                Event::Drop(polls) if is_start => {
-                    poll_for(polls, amp.power_up_async(&mut NoopDelay))
-                }
-                _ if is_start => Some(amp.power_up(&mut NoopDelay)),
+                Event::Drop(polls) if is_start => poll_for(polls, amp.power_up_async(&mut NoDelay)),
+                _ if is_start => Some(amp.power_up(&mut NoDelay)),
                 #[cfg(feature = "async")]
                 Event::Drop(polls) => {
                     poll_for(polls, async { amp.refresh_within_async(window).await.map(drop) })

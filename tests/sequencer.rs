@@ -3,11 +3,11 @@
 mod common;
 
 use common::*;
+use crt_preamp::sim::NoDelay;
 use crt_preamp::{
     Limits, Progress, RegisterMap, SequenceError, Sequencer, Window, WindowError, an5394, m52743b,
     m61311, s1d2506, sim, u7,
 };
-use embedded_hal_mock::eh1::delay::NoopDelay;
 use proptest::prelude::*;
 
 for_each_chip!(
@@ -24,12 +24,12 @@ fn nothing_is_sent_to_a_chip_that_is_not_running<S: RegisterMap>() {
         let before = chip.periods();
         let outcomes = [
             amp.update(|s| s.set("contrast", 9).unwrap()),
-            amp.refresh(&mut NoopDelay),
+            amp.refresh(&mut NoDelay),
             amp.refresh_within(Window::new(100_000, 2000)).map(drop),
         ];
         assert_eq!((outcomes, chip.periods()), ([Err(SequenceError::NotStarted); 3], before));
         assert!(amp.is_pending());
-        amp.power_up(&mut NoopDelay).unwrap();
+        amp.power_up(&mut NoDelay).unwrap();
         assert_eq!(
             (chip.registers().get("contrast").unwrap().number(), amp.is_pending()),
             (9, false)
@@ -38,7 +38,7 @@ fn nothing_is_sent_to_a_chip_that_is_not_running<S: RegisterMap>() {
     amp.power_down().unwrap();
     refuses(&mut amp);
     chip.refuse_byte(0);
-    assert!(matches!(amp.refresh(&mut NoopDelay), Err(SequenceError::Bus(_))));
+    assert!(matches!(amp.refresh(&mut NoDelay), Err(SequenceError::Bus(_))));
     refuses(&mut amp);
 }
 
@@ -65,9 +65,9 @@ fn a_running_chip_holds_the_settings_whatever_went_before<S: RegisterMap>() {
                     amp.invalidate();
                 }
                 3 => _ = amp.refresh_within(window),
-                4 => _ = amp.refresh(&mut NoopDelay),
+                4 => _ = amp.refresh(&mut NoDelay),
                 #[cfg(feature = "async")]
-                5 => _ = poll_for(when, amp.power_up_async(&mut NoopDelay)),
+                5 => _ = poll_for(when, amp.power_up_async(&mut NoDelay)),
                 #[cfg(feature = "async")]
                 6 => _ = poll_for(when % 20, amp.power_down_async()),
                 #[cfg(feature = "async")]
@@ -75,7 +75,7 @@ fn a_running_chip_holds_the_settings_whatever_went_before<S: RegisterMap>() {
                 _ => {}
             }
             // At most one NACK is still to come, so it can spoil only one of two tries.
-            let mut recover = || amp.flush().or_else(|_| amp.power_up(&mut NoopDelay));
+            let mut recover = || amp.flush().or_else(|_| amp.power_up(&mut NoDelay));
             assert_eq!(recover().or_else(|_| recover()), Ok(()));
             assert_eq!((chip.registers(), amp.is_pending()), (*amp.settings(), false));
         }
@@ -88,7 +88,7 @@ fn limits_hold_every_change<S: RegisterMap>() {
     limits.set("contrast", 10..=20).unwrap();
     let mut amp = Sequencer::<S, _>::new(sim::Chip::<S>::new());
     amp.set_limits(limits);
-    amp.power_up(&mut NoopDelay).unwrap();
+    amp.power_up(&mut NoDelay).unwrap();
     assert_eq!(limits.check(&amp.bus().registers()), Ok(()));
     amp.update(|s| s.set("contrast", 21).unwrap()).unwrap();
     assert_eq!(amp.release().registers().get("contrast").unwrap().number(), 20);
@@ -123,7 +123,7 @@ fn blocking_and_async_make_the_same_transfers<S: RegisterMap>() {
                 }
                 3 => both!(power_down, power_down_async),
                 4 => both!(read_factory, read_factory_async),
-                5 => both!(refresh, refresh_async, &mut NoopDelay),
+                5 => both!(refresh, refresh_async, &mut NoDelay),
                 6 => both!(refresh_within, refresh_within_async, Window::new(100_000, 900)),
                 7 => assert_eq!(
                     blocking.read_status_values().map(Vec::from_iter),
@@ -171,7 +171,7 @@ fn a_plain_chip_starts_with_every_register_and_nothing_else() {
         let mut amp = Sequencer::<m61311::Settings, _>::new(bus);
         let factory = amp.read_factory().unwrap();
         assert_eq!((factory.is_calibrated(), factory.limits().iter().count()), (false, 0));
-        amp.power_up(&mut NoopDelay).unwrap();
+        amp.power_up(&mut NoDelay).unwrap();
         assert_eq!(amp.read_status_values().unwrap().count(), 0);
 
         let short = WindowError::TooShort { needed_micros: 290, available_micros: 100 };
@@ -187,7 +187,7 @@ fn a_plain_chip_starts_with_every_register_and_nothing_else() {
 fn windows_and_latched_flushes_send_what_a_drivers_do() {
     let writes: [&[u8]; 3] = [&[0x03, 9], &[0x04, 1], &[0x08, 2]];
     let mut amp = Sequencer::<an5394::Settings, _>::new(logged_chip::<an5394::Settings>());
-    amp.power_up(&mut NoopDelay).unwrap();
+    amp.power_up(&mut NoDelay).unwrap();
     take_writes();
     amp.stage(|s| *s = s.with_contrast(u7::new(9)).with_drive_r(1).with_cutoff_g(2));
     amp.flush_latched().unwrap();
@@ -209,7 +209,7 @@ fn a_bus_error_in_a_window_or_a_latched_flush_stops_the_chip() {
     for call in calls {
         let chip = sim::Chip::new();
         let mut amp = Amp::new(&chip);
-        amp.power_up(&mut NoopDelay).unwrap();
+        amp.power_up(&mut NoDelay).unwrap();
         amp.stage(|s| s.set_brightness(5));
         chip.refuse_byte(1);
         assert!(matches!(call(&mut amp), Err(SequenceError::Bus(_))));

@@ -2,11 +2,10 @@ mod common;
 
 use common::*;
 use crt_preamp::picture::{Blanking, Brightness, Contrast, RgbGain};
-use crt_preamp::sim::{Chip, Violation};
+use crt_preamp::sim::{Chip, NoDelay, Violation};
 use crt_preamp::tda8376::*;
 use crt_preamp::{Channel, SequenceError, Tda8376, Window, WindowError, u4, u6};
 use embedded_hal::i2c::{ErrorKind, I2c};
-use embedded_hal_mock::eh1::delay::NoopDelay;
 use embedded_hal_mock::eh1::i2c::{Mock, Transaction};
 
 const LIT: Settings =
@@ -45,7 +44,7 @@ fn on_mock(transfers: &[Transaction], test: impl FnOnce(&mut Tda8376<&mut Mock>)
 
 fn started(settings: Settings) -> Tda8376<Chip<Settings>> {
     let mut tv = Tda8376::with_settings(logged_chip(), settings);
-    tv.power_up(&mut NoopDelay).unwrap();
+    tv.power_up(&mut NoDelay).unwrap();
     take_writes();
     tv
 }
@@ -73,7 +72,7 @@ fn the_async_wait_for_a_reset_has_the_same_bound() {
 #[test]
 fn a_change_is_pending_until_it_is_sent_and_only_crystals_are_read_back() {
     on_mock(&[start(), vec![status([0, 0x02]), write(&[0x02, 0x01])]].concat(), |tv| {
-        tv.power_up(&mut NoopDelay).unwrap();
+        tv.power_up(&mut NoDelay).unwrap();
         tv.stage(|s| s.set_hue(u6::new(1)));
         assert!(tv.is_pending());
         tv.flush().unwrap();
@@ -89,7 +88,7 @@ fn the_default_stays_in_standby() {
     all[1] = 0x00;
     on_mock(&[status([0, 0]), write(&all), status([0, 0])], |tv| {
         tv.stage(|s| *s = Settings::DEFAULT);
-        tv.power_up(&mut NoopDelay).unwrap();
+        tv.power_up(&mut NoDelay).unwrap();
     });
 }
 
@@ -97,7 +96,7 @@ fn the_default_stays_in_standby() {
 fn each_bad_status_is_named() {
     let fails = |transfers: &[Transaction], message: &str| {
         on_mock(transfers, |tv| {
-            assert_eq!(tv.power_up(&mut NoopDelay).unwrap_err().to_string(), message);
+            assert_eq!(tv.power_up(&mut NoDelay).unwrap_err().to_string(), message);
             assert_eq!(tv.flush(), Err(SequenceError::NotStarted));
         })
     };
@@ -128,9 +127,9 @@ fn a_refresh_reads_the_status_first_and_starts_afresh_after_a_reset() {
     (lit[2], lit[17]) = (0x10, 0x20);
     let refresh = vec![status([0x7F, 0xF6]), write(&lit), status([0, 0x02]), status([0x80, 0])];
     on_mock(&[start(), refresh, start()].concat(), |tv| {
-        tv.power_up(&mut NoopDelay).unwrap();
-        tv.refresh(&mut NoopDelay).unwrap();
-        tv.refresh(&mut NoopDelay).unwrap();
+        tv.power_up(&mut NoDelay).unwrap();
+        tv.refresh(&mut NoDelay).unwrap();
+        tv.refresh(&mut NoDelay).unwrap();
     });
 }
 
@@ -151,7 +150,7 @@ fn no_path_writes_to_a_chip_that_was_reset() {
         tv.bus().power_off();
         tv.bus().power_on();
         assert_eq!((path(&mut tv), take_writes()), (Err(*error), vec![]));
-        tv.power_up(&mut NoopDelay).unwrap();
+        tv.power_up(&mut NoDelay).unwrap();
         assert_eq!((tv.bus().registers(), tv.bus().take_violation()), (*tv.settings(), None));
     }
 }
@@ -160,13 +159,13 @@ fn no_path_writes_to_a_chip_that_was_reset() {
 fn crystals_that_go_wrong_later_put_it_in_standby() {
     let mut tv = started(LIT);
     tv.bus().set_status("crystals", 1).unwrap();
-    assert_eq!(tv.refresh(&mut NoopDelay), Err(SequenceError::ReadBack { field: "crystals" }));
+    assert_eq!(tv.refresh(&mut NoDelay), Err(SequenceError::ReadBack { field: "crystals" }));
     assert_eq!(take_writes(), [[0x10, 0xA0], [0x01, 0x00]]);
 
     // Their register is sent for another field's sake, and is garbled on the way.
     let change = vec![status([0, 0x02]), write(&[0x00, 0x42]), status([0, 0x03])];
     on_mock(&[start(), change, vec![write(&[0x10, 0xA0]), write(&[0x01, 0x00])]].concat(), |tv| {
-        tv.power_up(&mut NoopDelay).unwrap();
+        tv.power_up(&mut NoDelay).unwrap();
         let outcome = tv.update(|s| s.set_source(Source::External));
         assert_eq!(outcome, Err(SequenceError::ReadBack { field: "crystals" }));
     });
@@ -179,7 +178,7 @@ fn new_crystals_are_read_back_before_the_line_runs_on_them() {
         tv.stage(|s| *s = LIT);
         match path {
             0 => tv.flush().unwrap(),
-            1 => tv.refresh(&mut NoopDelay).unwrap(),
+            1 => tv.refresh(&mut NoDelay).unwrap(),
             _ => _ = tv.refresh_within(Window::new(100_000, 1400)).unwrap(),
         }
         assert_eq!(take_writes(), [&DARK[..], &[0x01, 0x10], &[0x10, 0x20]]);
@@ -191,13 +190,13 @@ type Call = fn(&mut Tda8376<Chip<Settings>>) -> Result<(), SequenceError<crt_pre
 /// Every call that can send new crystals.
 const SENDERS: [Call; 6] = [
     |tv| tv.flush(),
-    |tv| tv.refresh(&mut NoopDelay),
+    |tv| tv.refresh(&mut NoDelay),
     |tv| tv.flush_within(Window::new(100_000, 580)).map(drop),
     |tv| tv.refresh_within(Window::new(100_000, 1080)).map(drop),
-    |tv| tv.power_up(&mut NoopDelay),
+    |tv| tv.power_up(&mut NoDelay),
     |tv| {
         tv.invalidate();
-        tv.power_up(&mut NoopDelay)
+        tv.power_up(&mut NoDelay)
     },
 ];
 
@@ -251,7 +250,7 @@ fn new_crystals_need_a_window_in_which_the_picture_can_be_blanked() {
     // One read and the blanking write take the 580 µs.
     let darken = vec![status([0, 0x02]), write(&[0x10, 0xA0]).with_error(ErrorKind::Other)];
     on_mock(&[start(), darken].concat(), |tv| {
-        tv.power_up(&mut NoopDelay).unwrap();
+        tv.power_up(&mut NoDelay).unwrap();
         tv.stage(|s| s.set_crystals(Crystals::Both));
         let outcome = tv.flush_within(Window::new(100_000, 580));
         assert_eq!(outcome, Err(SequenceError::Bus(ErrorKind::Other)));

@@ -12,7 +12,7 @@
 //! const PAL_SET: Settings =
 //!     Settings::DEFAULT.with_crystals(Crystals::One44).with_standby(false).with_blanking(false);
 //!
-//! # let (i2c, mut delay) = (crt_preamp::sim::Chip::<Settings>::new(), embedded_hal_mock::eh1::delay::NoopDelay);
+//! # let (i2c, mut delay) = (crt_preamp::sim::Chip::<Settings>::new(), crt_preamp::sim::NoDelay);
 //! let mut tv = Tda8376::with_settings(i2c, PAL_SET);
 //! tv.power_up(&mut delay)?;
 //! tv.update(|s| s.set_rgb1_insertion(true))?;

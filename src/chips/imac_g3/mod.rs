@@ -5,7 +5,7 @@
 //! supported.
 //!
 //! ```
-//! # let (i2c, mut delay) = (crt_preamp::sim::Chip::<crt_preamp::imac_g3::Settings>::new(), embedded_hal_mock::eh1::delay::NoopDelay);
+//! # let (i2c, mut delay) = (crt_preamp::sim::Chip::<crt_preamp::imac_g3::Settings>::new(), crt_preamp::sim::NoDelay);
 //! let mut imac = crt_preamp::ImacG3::new(i2c);
 //! let factory = imac.read_factory()?;
 //! imac.stage(|s| *s = factory.settings());
