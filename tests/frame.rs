@@ -1,44 +1,17 @@
-//! `Sequencer::frame`: its bytes, its results and its times. `seams.rs` mixes it with all else.
+//! `Sequencer::frame`: its bytes, its results and its times. `promises.rs` has the edge cases of its
+//! promises, and `exhaustive/` and `seams.rs` mix it with all else.
 
 mod common;
 
+use common::frames::*;
 use common::*;
-use crt_preamp::FrameOutcome::{self, Done, Overran, Pending};
-use crt_preamp::sim::{Chip, NoDelay};
+use crt_preamp::FrameOutcome::{Done, Overran, Pending};
+use crt_preamp::sim::NoDelay;
 use crt_preamp::{
     Channel, ImacG3, M52743B, Refresh, RegisterMap, SequenceError, Sequencer, Window, WindowError,
     an5394, imac_g3, limits, m52743b, m61311, s1d2506, tda8376,
 };
 use embedded_hal::i2c::I2c;
-
-/// 1024×768 at 85 Hz, which has room for one register at 100 kHz.
-const XGA: Window = Window::from_video(100_000, 68_677, 39);
-const SDTV: Window = Window::new(100_000, 1080);
-
-type Amp<S> = Sequencer<S, Chip<S>>;
-
-/// One frame's result and writes.
-fn frame<S: RegisterMap>(amp: &mut Amp<S>, window: Option<Window>) -> (FrameOutcome, Vec<Vec<u8>>) {
-    amp.bus().vp_edge();
-    (amp.frame(window, &mut NoDelay).unwrap(), take_writes())
-}
-
-fn writes(list: &[&[u8]]) -> Vec<Vec<u8>> {
-    list.iter().map(|write| write.to_vec()).collect()
-}
-
-fn unstarted<S: RegisterMap>() -> Amp<S> {
-    let mut amp = Sequencer::new(logged_chip::<S>());
-    amp.read_factory().unwrap();
-    amp.stage(light);
-    amp
-}
-
-fn lit<S: RegisterMap>() -> Amp<S> {
-    let mut amp = unstarted();
-    assert!((0..2).any(|_| frame(&mut amp, Some(SDTV)).0 == Done));
-    amp
-}
 
 #[test]
 fn a_start_darkens_in_one_window_sends_the_rest_behind_it_and_lights_in_the_next() {
@@ -107,6 +80,8 @@ fn what_could_never_fit_goes_past_the_end_and_is_reported() {
 #[test]
 fn a_change_waits_through_16_late_windows_and_no_more() {
     let mut amp = lit::<m52743b::Settings>();
+    // So that no refresh falls due.
+    amp.set_refresh(Refresh::one_window_in(99));
     let late = Some(XGA.late_by(278));
     // Windows in which nothing waited do not count, and one that is on time starts the count again.
     for _ in 0..5 {
@@ -125,15 +100,15 @@ fn a_change_waits_through_16_late_windows_and_no_more() {
 }
 
 #[test]
-fn a_late_window_does_not_count_towards_unblank_after() {
+fn unblank_after_darkens_in_a_late_window_and_counts_it() {
     let mut amp = lit::<m52743b::Settings>();
     amp.unblank_after(2);
     let (late, on_time) = (Some(XGA.late_by(300)), Some(XGA));
     let shown = [late, late, on_time, on_time, on_time].map(|window| {
         frame(&mut amp, window);
-        is_lit(&amp)
+        !amp.bus().is_dark()
     });
-    assert_eq!(shown, [true, true, false, false, true]);
+    assert_eq!(shown, [false, false, true, true, true]);
 }
 
 #[test]
@@ -296,10 +271,6 @@ for_each_chip!(
     the_longest_call_is_as_documented,
 );
 
-fn is_lit<S: RegisterMap>(amp: &Amp<S>) -> bool {
-    !amp.bus().is_dark()
-}
-
 fn a_recovery_does_not_end_the_users_blank<S: RegisterMap>() {
     let mut amp = lit::<S>();
     amp.blank();
@@ -307,7 +278,7 @@ fn a_recovery_does_not_end_the_users_blank<S: RegisterMap>() {
     assert!(matches!(amp.frame(Some(SDTV), &mut NoDelay), Err(SequenceError::Bus(_))));
     amp.bus().power_on();
     for _ in 0..5 {
-        assert_eq!((frame(&mut amp, Some(SDTV)).0, is_lit(&amp)), (Done, false));
+        assert_eq!((frame(&mut amp, Some(SDTV)).0, !amp.bus().is_dark()), (Done, false));
     }
     amp.unblank();
     assert!((0..2).any(|_| frame(&mut amp, Some(SDTV)).0 == Done));
@@ -317,13 +288,14 @@ fn a_recovery_does_not_end_the_users_blank<S: RegisterMap>() {
 fn unblank_after_counts_calls<S: RegisterMap>() {
     let mut amp = lit::<S>();
     let dark_calls = |amp: &mut Amp<S>| {
-        (0..20).position(|_| frame(amp, None).0 == Done && is_lit(amp) && !amp.is_blanked())
+        (0..20)
+            .position(|_| frame(amp, None).0 == Done && !amp.bus().is_dark() && !amp.is_blanked())
     };
     amp.unblank_after(4);
     amp.unblank_after(1);
     assert_eq!(dark_calls(&mut amp), Some(4));
     amp.unblank_after(4);
-    assert_eq!((frame(&mut amp, None).0, is_lit(&amp)), (Pending, false));
+    assert_eq!((frame(&mut amp, None).0, !amp.bus().is_dark()), (Pending, false));
     amp.unblank();
     assert_eq!(dark_calls(&mut amp), Some(0));
     amp.unblank_after(4);
@@ -340,7 +312,7 @@ fn a_wake_is_hidden_though_the_power_cut_was_not_seen<S: RegisterMap>() {
     amp.bus().power_on();
     amp.wake();
     let window = Some(Window::new(100_000, least_micros::<S>()));
-    assert_eq!((frame(&mut amp, window).0, is_lit(&amp)), (Pending, false));
+    assert_eq!((frame(&mut amp, window).0, !amp.bus().is_dark()), (Pending, false));
     assert_eq!((frame(&mut amp, window).0, amp.bus().in_effect()), (Done, *amp.settings()));
 }
 
@@ -378,8 +350,8 @@ fn a_late_window_does_not_put_off_hiding_a_chip_that_lost_power<S: RegisterMap>(
     amp.wake();
     let overran = Overran { needed_micros: least_micros::<S>(), available_micros: 80 };
     let late = Some(SDTV.late_by(1000));
-    assert_eq!((frame(&mut amp, late).0, is_lit(&amp)), (overran, false));
-    assert_eq!((frame(&mut amp, late).0, is_lit(&amp)), (Pending, false));
+    assert_eq!((frame(&mut amp, late).0, !amp.bus().is_dark()), (overran, false));
+    assert_eq!((frame(&mut amp, late).0, !amp.bus().is_dark()), (Pending, false));
     assert_eq!((frame(&mut amp, Some(SDTV)).0, amp.bus().in_effect()), (Done, *amp.settings()));
 }
 
@@ -396,21 +368,22 @@ fn no_window_is_too_short_for_a_dark_picture<S: RegisterMap>() {
     assert_eq!([(); 3].map(|()| frame(&mut amp, empty).0), [overran, Pending, overran]);
 }
 
-/// The longest calls are a start, and a change of every register, with and without a blank.
+/// The longest calls are a start, and a change of every register behind a blank with a refresh after it.
 fn the_longest_call_is_as_documented<S: RegisterMap>() {
     let (bus_tenths_of_ms, start_wait_ms) = match S::NAME {
         "m61311" => (5, 0),
-        "m52743b" => (35, 0),
-        "s1d2506" => (21, 0),
-        "an5394" => (49, 0),
+        "m52743b" => (38, 0),
+        "s1d2506" => (22, 0),
+        "an5394" => (52, 0),
         "tda8376" => (41, 10),
-        _ => (56, 3140),
+        _ => (58, 3140),
     };
     let (mut amp, mut waits, mut longest) = (unstarted::<S>(), Waits::default(), 0);
-    for call in 0..6 {
+    for call in 0..12 {
         if call >= 2 {
             amp.stage(|s| {
                 S::FIELDS.iter().for_each(|f| s.set(f.name(), call % 2).unwrap());
+                _ = s.set("v_latch", 1);
                 light(s);
             });
             amp.unblank_after(0);

@@ -3,64 +3,12 @@
 
 mod common;
 
-use std::cell::RefCell;
-
 use common::*;
-use crt_preamp::sim::{Chip, Nack, NoDelay};
+use crt_preamp::sim::{Chip, NoDelay, Seen};
 use crt_preamp::{FrameOutcome, Kind, Limits, RegisterMap, SequenceError, Sequencer, Window};
-use embedded_hal::i2c::{ErrorType, I2c, Operation};
 use proptest::prelude::*;
 
 for_each_chip!(firmware_that_calls_frame, firmware_with_a_policy_of_its_own);
-
-/// A chip, and when the last write that could be seen ended.
-struct Probe<S: RegisterMap> {
-    chip: Chip<S>,
-    /// In clock periods. A write can be seen if the picture is lit before it or after it.
-    last_seen: RefCell<u64>,
-}
-
-impl<S: RegisterMap> Probe<S> {
-    /// Call it before a transfer, and drop the result once the transfer has ended or been dropped.
-    fn watch(&self, operations: &[Operation]) -> Watch<'_, S> {
-        let is_write = matches!(operations, [Operation::Write([_, _, ..])]);
-        Watch { probe: self, is_write, was_lit: !is_dark(&self.chip.in_effect()) }
-    }
-}
-
-struct Watch<'a, S: RegisterMap> {
-    probe: &'a Probe<S>,
-    is_write: bool,
-    was_lit: bool,
-}
-
-impl<S: RegisterMap> Drop for Watch<'_, S> {
-    fn drop(&mut self) {
-        let Probe { chip, last_seen } = self.probe;
-        if self.is_write && (self.was_lit || !is_dark(&chip.in_effect())) {
-            last_seen.replace(chip.periods());
-        }
-    }
-}
-
-impl<S: RegisterMap> ErrorType for &Probe<S> {
-    type Error = Nack;
-}
-
-impl<S: RegisterMap> I2c for &Probe<S> {
-    fn transaction(&mut self, address: u8, operations: &mut [Operation]) -> Result<(), Nack> {
-        let _watch = self.watch(operations);
-        I2c::transaction(&mut &self.chip, address, operations)
-    }
-}
-
-#[cfg(feature = "async")]
-impl<S: RegisterMap> embedded_hal_async::i2c::I2c for &Probe<S> {
-    async fn transaction(&mut self, address: u8, parts: &mut [Operation<'_>]) -> Result<(), Nack> {
-        let _watch = self.watch(parts);
-        embedded_hal_async::i2c::I2c::transaction(&mut &self.chip, address, parts).await
-    }
-}
 
 /// What happens before one frame's call.
 #[derive(Clone, Debug)]
@@ -107,8 +55,8 @@ fn events<S: RegisterMap>() -> impl Strategy<Value = Vec<Event>> {
 
 /// Firmware, its chip, and every picture that it has asked for.
 struct Set<'a, S: RegisterMap> {
-    amp: Sequencer<S, &'a Probe<S>>,
-    probe: &'a Probe<S>,
+    amp: Sequencer<S, &'a Chip<S>>,
+    chip: &'a Chip<S>,
     /// For each mode, the settings that it has had.
     modes: Vec<Vec<S>>,
     is_held: bool,
@@ -118,12 +66,11 @@ struct Set<'a, S: RegisterMap> {
 }
 
 impl<'a, S: RegisterMap> Set<'a, S> {
-    fn new(probe: &'a Probe<S>) -> Self {
-        let mut amp = Sequencer::new(probe);
+    fn new(chip: &'a Chip<S>) -> Self {
+        let mut amp = Sequencer::new(chip);
         amp.read_factory().unwrap();
         let modes = vec![vec![]];
-        let mut set =
-            Self { amp, probe, modes, is_held: false, is_asleep: false, is_unknown: true };
+        let mut set = Self { amp, chip, modes, is_held: false, is_asleep: false, is_unknown: true };
         set.stage(&vec![]);
         set
     }
@@ -156,22 +103,22 @@ impl<'a, S: RegisterMap> Set<'a, S> {
                 self.amp.set_limits(limits);
                 self.stage(&vec![]);
             }
-            Event::Refuse(byte) => self.probe.chip.refuse_byte(byte),
-            Event::PowerCut => (self.is_unknown, ()) = (true, self.probe.chip.power_off()),
+            Event::Refuse(byte) => self.chip.refuse_byte(byte),
+            Event::PowerCut => (self.is_unknown, ()) = (true, self.chip.power_off()),
             _ => {}
         }
     }
 
-    /// Ends a frame, and checks what it shows. `is_complete` says that the call ran to its end, and
-    /// had the time to darken the picture.
+    /// Ends a frame, and checks what it shows. `is_complete` says that the call succeeded, and
+    /// has had the time to darken the picture.
     fn check(&mut self, is_complete: bool) {
-        let chip = &self.probe.chip;
+        let chip = self.chip;
         let shown = chip.in_effect();
         self.is_unknown &= !is_complete;
         if is_complete && (self.is_held || self.is_asleep) {
-            assert!(is_dark(&shown), "lit while blanked or asleep");
+            assert!(chip.is_dark(), "lit while blanked or asleep");
         }
-        assert!(self.is_unknown || is_dark(&shown) || self.was_asked(&shown), "{shown:?}");
+        assert!(self.is_unknown || chip.is_dark() || self.was_asked(&shown), "{shown:?}");
         chip.power_on();
     }
 
@@ -193,21 +140,21 @@ impl<'a, S: RegisterMap> Set<'a, S> {
     }
 
     fn assert_arrived(&self) {
-        let chip = &self.probe.chip;
+        let chip = self.chip;
         assert_eq!((chip.in_effect(), self.amp.is_pending()), (*self.amp.settings(), false));
         assert_eq!(self.amp.limits().check(&chip.in_effect()), Ok(()));
     }
 }
 
-fn probe<S: RegisterMap>() -> Probe<S> {
-    Probe { chip: Chip::new(), last_seen: RefCell::new(0) }
+fn windows<S: RegisterMap>() -> impl Strategy<Value = Window> {
+    let more = prop_oneof![0..300_u32, 0..1500_u32];
+    more.prop_map(|more| Window::new(100_000, least_micros::<S>() + more))
 }
 
 fn firmware_that_calls_frame<S: RegisterMap>() {
-    let micros = prop_oneof![0..300_u32, 0..1500_u32].prop_map(|more| least_micros::<S>() + more);
-    for_all((events::<S>(), micros), |(events, micros)| {
-        let (probe, whole) = (probe::<S>(), Window::new(100_000, micros));
-        let (chip, mut set) = (&probe.chip, Set::new(&probe));
+    for_all((events::<S>(), windows::<S>()), |(events, whole)| {
+        let chip = &Chip::<S>::new();
+        let mut set = Set::new(chip);
         let mut dark_calls = 0;
         for event in &events {
             set.apply(event);
@@ -227,9 +174,8 @@ fn firmware_that_calls_frame<S: RegisterMap>() {
                 _ => Some(whole),
             };
             // With no sync there may be no VP edge.
-            window.inspect(|_| chip.vp_edge());
-            let (began, was_unknown) = (chip.periods(), set.is_unknown);
-            let may_hurry = was_unknown || !set.amp.is_running() || !set.amp.is_pending();
+            window.inspect(|&window| chip.begin_frame(window));
+            let was_dark = chip.is_dark();
             let outcome = match *event {
                 #[cfg(feature = "async")]
                 Event::Drop(polls) => poll_for(polls, set.amp.frame_async(window, &mut NoDelay)),
@@ -239,24 +185,21 @@ fn firmware_that_calls_frame<S: RegisterMap>() {
                 assert!(!matches!(outcome, Some(Ok(_))), "the power cut went unnoticed");
             }
 
-            let has_overrun = matches!(outcome, Some(Ok(FrameOutcome::Overran { .. })));
-            // A late window holds back neither the write that hides a start, nor the refresh.
-            let has_time = window.is_none_or(|window| window.micros() >= least_micros::<S>());
-            let may_overrun = S::NAME == "an5394" && micros < 560 || !has_time && may_hurry;
-            assert!(may_overrun || !has_overrun);
-            let is_reported = matches!(outcome, Some(Ok(_)));
-            if let Some(window) = window.filter(|_| !was_unknown && !has_overrun)
-                && (is_reported || !may_overrun)
-            {
-                let seen_until = probe.last_seen.borrow().saturating_sub(began) * 10;
-                assert!(seen_until <= window.micros().into(), "a write showed at {seen_until} µs");
+            match (outcome, window) {
+                (Some(Ok(FrameOutcome::Overran { .. })), Some(window)) => {
+                    // A lit AN5394's cut-off needs 560 µs, and a knob may leave no time to light.
+                    let is_short = window != whole || S::NAME == "an5394" && whole.micros() < 560;
+                    assert!(is_short || was_dark && !chip.is_dark(), "it overran with no need");
+                }
+                (Some(Ok(_)), Some(_)) => assert_ne!(chip.seen(), Seen::Torn),
+                _ => {}
             }
-
-            if dark_calls > 0 && (has_time || is_dark(&chip.in_effect())) {
+            let has_succeeded = matches!(outcome, Some(Ok(_)));
+            if dark_calls > 0 && has_succeeded {
                 dark_calls -= 1;
-                assert!(!is_reported || is_dark(&chip.in_effect()));
+                assert!(chip.is_dark(), "unblank_after ended early");
             }
-            set.check(is_reported && has_time);
+            set.check(has_succeeded);
         }
 
         chip.refuse_byte(usize::MAX);
@@ -272,7 +215,7 @@ fn firmware_that_calls_frame<S: RegisterMap>() {
             // A reset that a dropped future or a late window had no time to see.
             assert!(outcome.is_ok() || call == 1 && outcome == Err(SequenceError::Reset));
             set.check(outcome.is_ok());
-            assert!(call < 3 || !is_dark(&chip.in_effect()), "still dark after {call} calls");
+            assert!(call < 3 || !chip.is_dark(), "still dark after {call} calls");
         }
         chip.vp_edge();
         set.assert_arrived();
@@ -281,10 +224,9 @@ fn firmware_that_calls_frame<S: RegisterMap>() {
 
 /// It blanks, starts and unblanks by itself, and sends with the calls that keep to a window.
 fn firmware_with_a_policy_of_its_own<S: RegisterMap>() {
-    let micros = prop_oneof![0..300_u32, 0..1500_u32].prop_map(|more| least_micros::<S>() + more);
-    for_all((events::<S>(), micros), |(events, micros)| {
-        let (probe, window) = (probe::<S>(), Window::new(100_000, micros));
-        let (chip, mut set) = (&probe.chip, Set::new(&probe));
+    for_all((events::<S>(), windows::<S>()), |(events, window)| {
+        let chip = &Chip::<S>::new();
+        let mut set = Set::new(chip);
         set.amp.invalidate();
         let mut run_frame = |event: &Event| {
             set.apply(event);
@@ -320,7 +262,7 @@ fn firmware_with_a_policy_of_its_own<S: RegisterMap>() {
                 amp.unblank();
             }
             // A power-down darkens an AN5394's latched contrast first.
-            if matches!(event, Event::Sleep) && !is_dark(&chip.registers()) {
+            if matches!(event, Event::Sleep) && !chip.is_dark() {
                 set.is_unknown = true;
             }
             let is_complete = outcome == Some(Ok(())) && (is_start || !set.is_unknown);

@@ -27,6 +27,7 @@ static IS_USED: AtomicBool = AtomicBool::new(false);
 /// How far a blank has got. A number is an index into the blank's fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Hash))]
 enum Phase {
     /// There is no blank.
     Lit,
@@ -45,6 +46,7 @@ enum Phase {
 /// The settings that a chip should hold, and how far it is from holding them.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Clone, Hash))]
 // The settings follow `pending` to be word-aligned, so that copying them links no `memcpy`.
 #[repr(C)]
 pub(super) struct Core<S> {
@@ -78,6 +80,17 @@ impl<S: RegisterMap> Batch<S> {
 pub(super) struct Flush {
     /// A flush cannot wait for a VP edge, so it switches the chip's latch off in this phase.
     bypasses_latch_in: Option<Phase>,
+}
+
+impl Flush {
+    /// A flush that leaves the chip's latch on.
+    pub(super) const LATCHED: Self = Self { bypasses_latch_in: None };
+
+    /// A flush that needs no VP edge at all. It switches the latch off just before the picture
+    /// shows, so that a latched field of the blank, such as an AN5394's contrast, takes effect too.
+    pub(super) const fn with_no_sync<S: RegisterMap>() -> Self {
+        Self { bypasses_latch_in: Some(Phase::Lighting(S::HIDING - 1)) }
+    }
 }
 
 impl<S: RegisterMap> Core<S> {
@@ -194,12 +207,13 @@ impl<S: RegisterMap> Core<S> {
     }
 
     /// Sends everything again behind a blank. That blank ends by itself, unless the user holds one.
-    pub(super) fn hide(&mut self) {
+    pub(super) fn hide_and_resend(&mut self) {
         self.pending = S::FLUSHED;
         self.begin_darkening();
     }
 
-    fn begin_darkening(&mut self) {
+    /// Begins a blank that ends by itself, unless the user holds one.
+    pub(super) fn begin_darkening(&mut self) {
         const {
             assert!(!S::__BLANK.is_empty(), "blank needs DARK in the chip's table");
             assert!(S::__BLANK.len() <= 32, "blank takes up to 32 DARK fields");
@@ -276,10 +290,29 @@ impl<S: RegisterMap> Core<S> {
         Flush { bypasses_latch_in: Some(settling) }
     }
 
-    /// Begins a flush that needs no VP edge at all. It switches the latch off just before the
-    /// picture shows, so that a latched field of the blank, such as contrast, takes effect too.
-    pub(super) fn begin_flush_with_no_sync(&self) -> Flush {
-        Flush { bypasses_latch_in: Some(Phase::Lighting(S::HIDING - 1)) }
+    /// Whether the first write that lights the picture is next, and other values are pending.
+    fn has_changes_before_lighting(&self) -> bool {
+        matches!(self.phase(), Phase::Lighting(n) if n + 1 >= S::HIDING)
+            && self.pending & !self.next().plan.wanted != 0
+    }
+
+    /// If the picture is about to be lit, makes the values that were staged meanwhile go first.
+    pub(super) fn put_changes_before_lighting(&mut self) {
+        if let (Phase::Lighting(n), true) = (self.phase(), self.has_changes_before_lighting()) {
+            (self.phase, self.turn) = (Phase::Settling(n), 0);
+            let changed = core::mem::take(&mut self.pending);
+            self.mark_changed(changed);
+        }
+    }
+
+    /// Allows for a write that lights the picture having arrived unconfirmed, as when its future was
+    /// dropped. If other writes may come before its repeat, the picture is first hidden again. On a
+    /// chip with a latch they always may, as a flush sends the latched registers at that point.
+    pub(super) fn allow_for_unconfirmed_lighting(&mut self) {
+        let may_bypass_latch = S::LATCH.is_some() && self.phase() == Phase::Lighting(S::HIDING - 1);
+        if may_bypass_latch || self.has_changes_before_lighting() {
+            self.restart_blank();
+        }
     }
 
     pub(super) fn next_in_flush(&mut self, flush: &mut Flush) -> Option<Batch<S>> {
@@ -321,7 +354,8 @@ impl<S: RegisterMap> Core<S> {
         }
 
         let first = self.turn;
-        let part = match pass.plan_overrun::<S>(registers).filter(|_| self.is_hidden()) {
+        let is_urgent_or_hidden = matches!(phase, Phase::Darkening(_)) || self.is_hidden();
+        let part = match pass.plan_overrun::<S>(registers).filter(|_| is_urgent_or_hidden) {
             Some(plan) => Ok((plan, first)),
             None => pass.plan::<S, E>(registers, first),
         };

@@ -10,6 +10,7 @@ use crate::map::image::Image;
 /// limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Hash))]
 pub struct Factory<S> {
     pub(crate) settings: S,
     pub(crate) limits: Limits<S>,
@@ -41,6 +42,7 @@ impl<S: RegisterMap> Factory<S> {
 /// factory's.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Clone, Hash))]
 pub(super) struct AllLimits<S> {
     pub(super) user: Limits<S>,
     /// `None` until an EEPROM has been read.

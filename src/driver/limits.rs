@@ -28,6 +28,7 @@ use crate::text::refusal::{self, Cause, Refusal};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Hash))]
 pub struct Limits<S> {
     /// Register images with every field at its lowest allowed value, and at its highest.
     pub(crate) min: S,

@@ -13,7 +13,7 @@ pub(super) struct Pass<'a> {
     window: &'a Window,
     budget: Budget,
     sent: Registers,
-    /// Whether writes that a blank hides may run past the window's end.
+    /// Whether the writes that darken the picture, and those that they hide, may run past the window's end.
     overruns_in_the_dark: bool,
     is_over: bool,
 }
@@ -29,7 +29,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// A pass that keeps to the window only for writes that show.
+    /// A pass that keeps to the window only for writes that change or light the picture.
     pub(super) const fn bound_while_lit(window: &'a Window) -> Self {
         Self { overruns_in_the_dark: true, ..Self::new(window) }
     }

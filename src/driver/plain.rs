@@ -1,6 +1,6 @@
 //! The [`Driver`], which makes the writes that its [`Core`] asks for.
 
-use super::core::{Batch, Core, Flush};
+use super::core::{Batch, Core};
 use super::limits::{Limits, MaybeLimits};
 use super::pass::Pass;
 use super::plan::{Frame, Writer};
@@ -37,6 +37,7 @@ use crate::map::status::{Readable, StatusBytes};
 /// [`refresh_within`](Self::refresh_within) for every frame, or [`init`](Self::init) now and then.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Clone, Hash))]
 pub struct Driver<S, I2C, L = ()> {
     i2c: I2C,
     core: Core<S>,
@@ -237,8 +238,11 @@ twins!(
         ///
         /// The bus's error. Everything is then pending.
         pub fn flush(&mut self) -> Result<(), I2C::Error> {
-            let flush = self.core.begin_flush();
-            twin!(self.send_all(flush))
+            let mut flush = self.core.begin_flush();
+            while let Some(batch) = self.core.next_in_flush(&mut flush) {
+                twin!(self.send(&batch))?;
+            }
+            Ok(())
         }
 
         /// Sends as much as fits in `window`, which starts now.
@@ -354,14 +358,7 @@ twins!(
             Ok(bytes)
         }
 
-        pub(super) fn send_all(&mut self, mut flush: Flush) -> Result<(), I2C::Error> {
-            while let Some(batch) = self.core.next_in_flush(&mut flush) {
-                twin!(self.send(&batch))?;
-            }
-            Ok(())
-        }
-
-        pub(super) fn refresh_in(
+        fn refresh_in(
             &mut self,
             pass: &mut Pass<'_>,
             refresh: &mut Refresh,

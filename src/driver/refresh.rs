@@ -9,6 +9,7 @@ use crate::map::registers::Registers;
 /// How far [`refresh_within`](crate::Driver::refresh_within) has got. Keep one beside the driver.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Hash))]
 pub struct Refresh {
     /// The register to send next.
     next: u8,

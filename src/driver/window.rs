@@ -41,6 +41,9 @@ impl Window {
     pub(super) const ONE_WRITE: Self =
         Self::new(1, (HEADER_PERIODS + BYTE_PERIODS) * MICROS_PER_SECOND);
 
+    /// Room for no write, on any chip.
+    pub(super) const EMPTY: Self = Self::new(1, 0);
+
     /// A window `micros` long, on a bus whose clock really runs at `scl_hz`.
     pub const fn new(scl_hz: u32, micros: u32) -> Self {
         Self::from_parts(scl_hz, Some(micros), 0)
@@ -105,11 +108,16 @@ impl Window {
 
     /// Whether transfers that take `time`, from the window's start, end inside it.
     pub(crate) fn holds(&self, time: BusTime) -> bool {
-        let overhead = self.overhead_micros.saturating_mul(time.transfers);
+        let overhead = self.overhead_micros.saturating_mul(time.transfers.into());
         self.micros().checked_sub(overhead).is_some_and(|left| {
             u64::from(time.periods) * u64::from(MICROS_PER_SECOND)
                 <= u64::from(left) * u64::from(self.scl_hz)
         })
+    }
+
+    /// The µs that `time` comes to, by this window's clock and overhead.
+    pub(super) fn micros_taken_by(&self, time: BusTime) -> u32 {
+        self.micros_for(time.transfers.into(), time.periods.into())
     }
 
     /// What is left of the window after a read of `bytes`, and how long that takes.
@@ -156,11 +164,11 @@ impl Window {
         self.micros_for(writes, HEADER_PERIODS * writes + BYTE_PERIODS * plan.sent.count_ones())
     }
 
-    /// The µs that `periods` clock periods take in `transfers` transfers, rounded up. No plan
-    /// reaches a thousand periods, so the product fits.
+    /// The µs that `periods` clock periods take in `transfers` transfers, rounded up. It stops
+    /// counting at 4,294 periods, which is over four times as many as any plan takes.
     #[inline]
     fn micros_for(&self, transfers: u32, periods: u32) -> u32 {
-        let on_the_bus = (periods * MICROS_PER_SECOND).div_ceil(self.scl_hz.max(1));
+        let on_the_bus = periods.saturating_mul(MICROS_PER_SECOND).div_ceil(self.scl_hz.max(1));
         on_the_bus.saturating_add(self.overhead_micros.saturating_mul(transfers))
     }
 }
@@ -169,22 +177,23 @@ impl Window {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(crate) struct BusTime {
-    transfers: u32,
-    periods: u32,
+    transfers: u16,
+    periods: u16,
 }
 
 impl BusTime {
     pub(crate) const ZERO: Self = Self { transfers: 0, periods: 0 };
 
     /// Adds a transfer that has this many bytes after its address.
-    pub(crate) const fn add_transfer(&mut self, bytes: usize) {
+    pub(crate) fn add_transfer(&mut self, bytes: usize) {
         self.transfers = self.transfers.saturating_add(1);
-        self.periods = self.periods.saturating_add(ADDRESS_PERIODS);
+        self.periods = self.periods.saturating_add(ADDRESS_PERIODS as u16);
         self.add_bytes(bytes);
     }
 
-    pub(crate) const fn add_bytes(&mut self, bytes: usize) {
-        self.periods = self.periods.saturating_add(BYTE_PERIODS.saturating_mul(bytes as u32));
+    pub(crate) fn add_bytes(&mut self, bytes: usize) {
+        let periods = (BYTE_PERIODS as usize).saturating_mul(bytes);
+        self.periods = self.periods.saturating_add(periods.try_into().unwrap_or(u16::MAX));
     }
 }
 

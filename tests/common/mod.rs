@@ -1,6 +1,7 @@
 #![allow(dead_code, unused_macros, unused_imports)]
 
 pub mod chips;
+pub mod frames;
 
 use std::cell::RefCell;
 use std::pin::pin;
@@ -56,17 +57,6 @@ pub fn settings<S: RegisterMap>() -> impl Strategy<Value = S> {
 /// The sub-addresses at which two images differ.
 pub fn differing<S: RegisterMap>(a: &S, b: &S) -> Vec<usize> {
     (0..a.as_bytes().len()).filter(|&i| a.as_bytes()[i] != b.as_bytes()[i]).collect()
-}
-
-/// By the datasheets: the switch that hides the picture where there is one, or else no contrast.
-pub fn is_dark<S: RegisterMap>(image: &S) -> bool {
-    let bytes = image.as_bytes();
-    match S::NAME {
-        "s1d2506" => bytes[0x0B] & 0x01 != 0,
-        "an5394" => bytes[0x18] & 0xE0 == 0xE0,
-        "tda8376" => bytes[0x10] & 0x80 != 0,
-        _ => bytes[0x00] == 0,
-    }
 }
 
 /// Clears whatever hides the picture in `settings`.

@@ -84,11 +84,11 @@ twins!(
             address: u8,
             bytes: &mut [u8; EEPROM_LEN],
         ) -> Result<(), I2C::Error> {
-            let (mut offset, mut len) = (0, EEPROM_LEN);
+            let (link, mut offset, mut len) = (self.amp.bus_mut(), 0, EEPROM_LEN);
             while let Some(part) = bytes.get_mut(offset..offset + len) {
                 // The only write to the EEPROM: where to read from.
-                hal!(self.amp.bus_mut().write(address, &[offset as u8]))?;
-                match hal!(self.amp.bus_mut().read(address, part)) {
+                twin!(link.write_any(address, &[offset as u8]))?;
+                match twin!(link.read_any(address, part)) {
                     Ok(()) => offset += len,
                     Err(error) if len == 1 || is_nack(&error) => return Err(error),
                     Err(_) => len /= 2,

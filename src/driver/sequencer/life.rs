@@ -8,6 +8,7 @@ use crate::map::sequence::Step;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Hash))]
 pub(super) enum State {
     /// Nothing is known of the chip.
     Off,
@@ -23,9 +24,14 @@ pub(super) enum State {
 /// that a dropped future leaves it so.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Clone, Hash))]
 pub(super) struct Life {
     state: State,
-    /// Whether a write may have lit the picture since it was last darkened.
+    /// Whether the picture is known to be dark: a write that hides it has succeeded, and there has
+    /// been no fault since, nor any try at a write that could light it.
+    is_dark: bool,
+    /// Whether this driver may have lit the picture since a start or a stop last darkened it. Unlike
+    /// `!is_dark`, it is false for a new driver, so that a first `power_up` adds no write.
     may_be_lit: bool,
     /// Whether a start-up has begun its [`Step::Pulse`], and has not finished.
     is_pulsing: bool,
@@ -34,7 +40,7 @@ pub(super) struct Life {
 impl Life {
     pub(super) const fn new<S: RegisterMap>() -> Self {
         let state = if S::__SEQUENCE.is_none() { State::Unstarted } else { State::Off };
-        Self { state, may_be_lit: false, is_pulsing: false }
+        Self { state, is_dark: false, may_be_lit: false, is_pulsing: false }
     }
 
     pub(super) const fn is_running(&self) -> bool {
@@ -43,6 +49,18 @@ impl Life {
 
     pub(super) const fn is_started(&self) -> bool {
         matches!(self.state, State::Running)
+    }
+
+    pub(super) const fn is_dark(&self) -> bool {
+        self.is_dark
+    }
+
+    pub(super) const fn set_dark(&mut self, is_dark: bool) {
+        self.is_dark = is_dark;
+    }
+
+    pub(super) const fn is_pulsing<S: RegisterMap>(&self) -> bool {
+        S::__SEQUENCE.is_some() && self.is_pulsing
     }
 
     pub(super) const fn may_be_lit(&self) -> bool {
@@ -61,6 +79,7 @@ impl Life {
 
     /// Returns the steps that start or wake the chip.
     pub(super) fn begin_start<S: RegisterMap>(&mut self) -> &'static [Step] {
+        self.is_dark = false;
         match (self.suspend(), S::SEQUENCE.wake) {
             (State::Asleep, Some(wake)) => wake,
             _ => S::SEQUENCE.up,
@@ -71,8 +90,15 @@ impl Life {
         (self.state, self.is_pulsing) = (State::Running, false);
     }
 
+    /// Returns the state that the chip had, for [`finish_stop`](Self::finish_stop).
+    pub(super) const fn begin_stop(&mut self) -> State {
+        self.is_dark = false;
+        self.suspend()
+    }
+
     /// `before` is the state that the chip had as its stop began.
     pub(super) fn finish_stop(&mut self, before: State) {
+        self.is_dark = true;
         self.state = if before == State::Off { State::Off } else { State::Asleep };
     }
 
@@ -91,7 +117,7 @@ impl Life {
     }
 
     /// Records that the chip is about to be sent `image`, or a part of it.
-    pub(super) fn expect<S: RegisterMap>(&mut self, image: &S) {
+    pub(super) fn note_sending<S: RegisterMap>(&mut self, image: &S) {
         // Only a start-up sequence asks whether the picture may be lit.
         if S::__SEQUENCE.is_some() && !self.may_be_lit {
             self.may_be_lit = image.darkened().differences(image) != 0;
@@ -100,6 +126,6 @@ impl Life {
 
     /// Records that the chip has been reset, which puts its picture out.
     pub(super) const fn note_reset(&mut self) {
-        self.may_be_lit = false;
+        (self.may_be_lit, self.is_dark) = (false, false);
     }
 }

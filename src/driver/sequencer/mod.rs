@@ -4,6 +4,7 @@ mod eeprom;
 pub(crate) mod error;
 pub(crate) mod frame;
 mod life;
+mod link;
 mod power;
 mod status;
 mod steps;
@@ -20,9 +21,11 @@ use crate::map::RegisterMap;
 use crate::map::image::Image;
 use crate::map::registers::Registers;
 use error::SequenceError;
-use frame::Frames;
+use frame::Waits;
+use frame::reasons::Reasons;
 use life::Life;
-use status::{Next, after_handshake, for_whole, is_read_back};
+use link::Link;
+use status::{Next, after_status_read, include_status_read, is_read_back};
 
 /// A driver that runs a picture on any chip: it starts the chip, hides what must not show, refreshes
 /// and recovers.
@@ -65,14 +68,16 @@ use status::{Next, after_handshake, for_whole, is_read_back};
 /// - All else is as for a [`Driver`].
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Clone, Hash))]
 pub struct Sequencer<S, I2C> {
-    amp: Driver<S, I2C, AllLimits<S>>,
+    amp: Driver<S, Link<I2C>, AllLimits<S>>,
     life: Life,
     /// The registers that the user has set. The factory calibration fills the others. On a chip
     /// that has such a calibration, no field shares its register with other bits that can change.
     chosen: Registers,
     refresh: Refresh,
-    frames: Frames,
+    reasons: Reasons,
+    waits: Waits,
 }
 
 impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
@@ -87,13 +92,14 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     /// A driver with `settings`, all pending. No I/O.
     pub const fn with_settings(i2c: I2C, settings: S) -> Self {
         let limits = AllLimits { user: Limits::NONE, factory: None };
-        let amp = Driver::from_parts(i2c, Core::new(settings, S::FLUSHED), limits);
+        let amp = Driver::from_parts(Link::new(i2c), Core::new(settings, S::FLUSHED), limits);
         Self {
             amp,
             life: Life::new::<S>(),
             chosen: Registers::MAX,
             refresh: Refresh::new(),
-            frames: Frames::NEW,
+            reasons: Reasons::NONE,
+            waits: Waits::NONE,
         }
     }
 
@@ -141,6 +147,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     /// start-up sequence. No I/O.
     pub const fn invalidate(&mut self) {
         self.life.suspend();
+        self.life.set_dark(false);
     }
 
     /// Changes the settings for a later flush or start, and returns what `change` returns. No I/O.
@@ -157,38 +164,29 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         })
     }
 
-    /// Darkens the picture until [`unblank`](Self::unblank), as [`Driver::blank`] does. The chip
-    /// goes on running, and a [start](Self::power_up) leaves the picture dark too. No I/O.
-    pub fn blank(&mut self) {
-        self.frames.cancel_countdown();
-        self.amp.blank();
-    }
-
-    /// Lights the picture again once all else has been sent, as [`Driver::unblank`] does. No I/O.
-    pub fn unblank(&mut self) {
-        self.frames.cancel_countdown();
-        self.amp.unblank();
-    }
-
     /// Whether the picture is blanked, by you or by [`frame`](Self::frame): from the start of the
     /// blank until the last write that lights it.
     pub fn is_blanked(&self) -> bool {
         self.amp.is_blanked()
     }
 
+    fn is_dark(&self) -> bool {
+        self.life.is_dark() || self.is_running() && self.amp.core().is_hidden()
+    }
+
     /// A shared reference to the bus.
     pub const fn bus(&self) -> &I2C {
-        self.amp.bus()
+        &self.amp.bus().i2c
     }
 
     /// Lends the bus, as [`Driver::bus_mut`] does.
     pub const fn bus_mut(&mut self) -> &mut I2C {
-        self.amp.bus_mut()
+        &mut self.amp.bus_mut().i2c
     }
 
     /// Gives the bus back, and leaves the chip as it is.
     pub fn release(self) -> I2C {
-        self.amp.release()
+        self.amp.release().i2c
     }
 }
 
@@ -288,7 +286,8 @@ twins!(
             self.require_running()?;
             let next = twin!(self.handshake(self.amp.core().pending()))?;
             if next == Next::Send {
-                self.life.expect(self.amp.settings());
+                self.life.set_dark(false);
+                self.life.note_sending(self.amp.settings());
             }
             Ok(next)
         }
@@ -299,7 +298,7 @@ twins!(
             &mut self,
             window: Window,
         ) -> Result<Option<Window>, SequenceError<I2C::Error>> {
-            let (rest, _) = after_handshake::<S>(window);
+            let (rest, _) = after_status_read::<S>(window);
             if self.is_running() && is_read_back::<S>(self.amp.core().pending()) {
                 // A restart may follow, and its first write must fit.
                 Pass::new(&rest)
@@ -328,15 +327,15 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
 
     /// Counts the chip as off after `error`, and passes the error on.
     fn fail<E>(&mut self, error: SequenceError<E>) -> SequenceError<E> {
-        self.life.suspend();
+        self.invalidate();
         error
     }
 
-    /// Passes on an error from the part of `window` that follows the handshake.
+    /// Passes on an error from the part of `window` that follows the status read.
     fn window_error<E>(&mut self, error: WindowError<E>, window: Window) -> SequenceError<E> {
-        match for_whole::<S, E>(error, window) {
-            error @ SequenceError::Bus(_) => self.fail(error),
-            error => error,
+        match include_status_read::<S, E>(error, window) {
+            WindowError::Bus(error) => self.fail(SequenceError::Bus(error)),
+            error => SequenceError::Window(error),
         }
     }
 }

@@ -46,7 +46,7 @@ twins!(
             if S::__DARK.is_empty() {
                 return Err(SequenceError::CannotDarken);
             }
-            let before = self.life.suspend();
+            let before = self.life.begin_stop();
             for &step in S::SEQUENCE.down {
                 twin!(self.send_step(step, &mut 0, &mut NoDelay))?;
             }
@@ -87,7 +87,7 @@ twins!(
                 twin!(self.amp.darken()).map_err(SequenceError::Bus)?;
                 // Only the last step of a start-up lights the picture.
                 if rest.is_empty() {
-                    self.life.expect(self.amp.settings());
+                    self.life.note_sending(self.amp.settings());
                 }
                 twin!(self.send_step(*step, &mut pause, delay))?;
             }

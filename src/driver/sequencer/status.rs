@@ -53,7 +53,8 @@ twins!(
         fn read(&mut self) -> Result<StatusBytes, SequenceError<I2C::Error>> {
             // A read that is cut short may clear the chip's reset flag unseen.
             let before = self.life.suspend();
-            let status = twin!(self.amp.read()).map_err(SequenceError::Bus)?;
+            let status =
+                twin!(self.amp.read()).map_err(|error| self.fail(SequenceError::Bus(error)))?;
             match S::SEQUENCE.handshake {
                 Some(handshake) if handshake.reset.code(&status) != 0 => self.life.note_reset(),
                 _ => self.life.resume(before),
@@ -86,6 +87,8 @@ twins!(
                     Err(SequenceError::Reset) => hal!(delay.delay_ms(READY_PAUSE_MILLIS)),
                     outcome => return outcome,
                 }
+                // A chip that has been reset shows no picture, so this wait makes no write late.
+                self.amp.bus_mut().restart_clock();
             }
             Err(SequenceError::StillInReset { millis: READY_PAUSES * READY_PAUSE_MILLIS })
         }
@@ -119,24 +122,23 @@ pub(super) fn is_read_back<S: RegisterMap>(registers: Registers) -> bool {
     handshake.is_some_and(|handshake| registers & only(handshake.echo.1.register()) != 0)
 }
 
-/// What the handshake leaves of `window`, and the microseconds that it takes.
-pub(super) fn after_handshake<S: RegisterMap>(window: Window) -> (Window, u32) {
+/// What is left of `window` after the status read that a TDA8376 needs first, and the microseconds
+/// that the read takes.
+pub(super) fn after_status_read<S: RegisterMap>(window: Window) -> (Window, u32) {
     if S::SEQUENCE.handshake.is_some() { window.after_read(S::STATUS_LEN) } else { (window, 0) }
 }
 
-/// An error from the part of `window` that follows the handshake, restated for the whole.
-pub(super) fn for_whole<S: RegisterMap, E>(
+/// Restates an error about what [`after_status_read`] left of `window`, so that its times are those
+/// of the whole window.
+pub(super) fn include_status_read<S: RegisterMap, E>(
     error: WindowError<E>,
     window: Window,
-) -> SequenceError<E> {
+) -> WindowError<E> {
     match error {
-        WindowError::Bus(error) => SequenceError::Bus(error),
-        WindowError::TooShort { needed_micros, .. } => {
-            SequenceError::Window(WindowError::TooShort {
-                needed_micros: needed_micros.saturating_add(after_handshake::<S>(window).1),
-                available_micros: window.micros(),
-            })
-        }
-        error => SequenceError::Window(error),
+        WindowError::TooShort { needed_micros, .. } => WindowError::TooShort {
+            needed_micros: needed_micros.saturating_add(after_status_read::<S>(window).1),
+            available_micros: window.micros(),
+        },
+        error => error,
     }
 }

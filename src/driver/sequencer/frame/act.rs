@@ -1,0 +1,140 @@
+//! The writes that a call of `frame` has decided on.
+
+use super::decide::{Resend, Send};
+use crate::driver::core::{Batch, Flush};
+use crate::driver::pass::Pass;
+use crate::driver::sequencer::Sequencer;
+use crate::driver::sequencer::error::SequenceError;
+use crate::driver::sequencer::status::{Next, after_status_read};
+use crate::driver::twins::twins;
+use crate::driver::window::Window;
+use crate::map::RegisterMap;
+use crate::map::image::Image;
+
+twins!(
+    impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
+        /// Carries out a decision. `window` is `None` unless it is on time.
+        pub(super) fn act(
+            &mut self,
+            (send, resend): (Send, Resend),
+            window: Option<&Window>,
+            delay: &mut impl DelayNs,
+        ) -> Result<(), SequenceError<I2C::Error>> {
+            let hiding_writes = if self.is_dark() { 0 } else { S::HIDING };
+            self.amp.bus_mut().expect_visible(hiding_writes);
+            match send {
+                Send::Hide => return twin!(self.hide()),
+                Send::Stop => return twin!(self.stop(window.is_some())),
+                Send::Start => return twin!(self.start_dark(delay)),
+                _ => {}
+            }
+
+            let next = twin!(self.handshake(self.amp.core().pending()))?;
+            if next == Next::Restart && send != Send::Nothing {
+                self.begin_hidden_start();
+                // At once, as the window has no room for the start's own status read.
+                twin!(self.hide())?;
+                return twin!(self.start_dark(delay));
+            }
+            self.life.note_sending(self.amp.settings());
+
+            let rest = window.map_or(Window::EMPTY, |&window| after_status_read::<S>(window).0);
+            let mut pass = Pass::bound_while_lit(&rest);
+            if send != Send::Nothing {
+                twin!(self.send_pending(send, &mut pass))?;
+            }
+            let is_window_full = send == Send::InWindow && self.amp.is_pending();
+            match resend {
+                Resend::Nothing => Ok(()),
+                Resend::One => twin!(self.resend(&Pass::new(&Window::ONE_WRITE))),
+                Resend::InWindow if !is_window_full => twin!(self.resend(&pass)),
+                Resend::InWindow | Resend::Later => {
+                    self.refresh.miss_window();
+                    Ok(())
+                }
+            }
+        }
+
+        /// Sends a running chip its changes, and the writes of any blank.
+        fn send_pending(
+            &mut self,
+            send: Send,
+            pass: &mut Pass<'_>,
+        ) -> Result<(), SequenceError<I2C::Error>> {
+            self.amp.core_mut().put_changes_before_lighting();
+            let mut flush =
+                if send == Send::Everything { Flush::with_no_sync::<S>() } else { Flush::LATCHED };
+            loop {
+                let batch = match send {
+                    // The only error left is a late window, and what that holds back waits.
+                    Send::InWindow => self.amp.core().next_in_pass::<()>(pass).unwrap_or(None),
+                    _ => self.amp.core_mut().next_in_flush(&mut flush),
+                };
+                let Some(batch) = batch else { return Ok(()) };
+                let core = self.amp.core();
+                let stays_dark = core.is_hidden() || self.is_dark() && !core.is_unblanking();
+                self.life.set_dark(stays_dark);
+                twin!(self.send_batch(&batch, !stays_dark))?;
+            }
+        }
+
+        /// Sends registers again in rotation, for as long as they fit.
+        fn resend(&mut self, pass: &Pass<'_>) -> Result<(), SequenceError<I2C::Error>> {
+            let core = self.amp.core();
+            if let Ok((plan, next)) = self.refresh.plan::<S, ()>(pass, core.pending()) {
+                twin!(self.send_batch(&core.batch(plan), false))?;
+                self.refresh = next;
+            }
+            Ok(())
+        }
+
+        fn send_batch(
+            &mut self,
+            batch: &Batch<S>,
+            is_visible: bool,
+        ) -> Result<(), SequenceError<I2C::Error>> {
+            self.amp.bus_mut().expect_visible(if is_visible { u8::MAX } else { 0 });
+            twin!(self.amp.send(batch)).map_err(SequenceError::Bus)
+        }
+
+        /// Makes any writes that a blank still needs to darken the picture.
+        pub(super) fn hide(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+            twin!(self.amp.darken()).map_err(SequenceError::Bus)?;
+            if self.amp.core().is_hidden() {
+                self.life.set_dark(true);
+            }
+            Ok(())
+        }
+
+        /// Runs the chip's start-up, and leaves the picture for a later window to light.
+        fn start_dark(
+            &mut self,
+            delay: &mut impl DelayNs,
+        ) -> Result<(), SequenceError<I2C::Error>> {
+            if self.lacks_factory() {
+                twin!(self.load_factory())?;
+            }
+            if S::SEQUENCE.is_self_blanking {
+                self.amp.core_mut().skip_darkening();
+            }
+            twin!(self.start(true, delay))
+        }
+
+        /// Hides the picture, and runs the chip's power-down.
+        fn stop(&mut self, has_window: bool) -> Result<(), SequenceError<I2C::Error>> {
+            // A window may hold only one write, and a power-down's first may not hide the picture:
+            // an S1D2506's sets contrast, and an iMac's may have a pulse to end.
+            let hides_first = const { S::__DARK[0].place.register() == S::__BLANK[0].place.register() }
+                && !self.life.is_pulsing::<S>();
+            if has_window
+                && !hides_first
+                && let Some(batch) = self.amp.core().next_darkening()
+            {
+                twin!(self.amp.send(&batch)).map_err(SequenceError::Bus)?;
+            }
+            twin!(self.power_down())?;
+            self.amp.core_mut().skip_darkening();
+            Ok(())
+        }
+    }
+);

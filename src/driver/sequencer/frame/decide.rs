@@ -1,0 +1,128 @@
+//! What one call of `frame` does, as a pure function of plain facts.
+
+/// All that the decision depends on.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Facts {
+    pub(super) is_asleep: bool,
+    pub(super) chip: Chip,
+    pub(super) picture: Picture,
+    /// Whether any register has a value that is yet to be sent.
+    pub(super) has_changes: bool,
+    pub(super) fit: Fit,
+    /// Whether late windows have held a change back for as long as they may.
+    pub(super) is_change_overdue: bool,
+    /// Whether values that keep changing have held the picture dark for as long as they may.
+    pub(super) is_lighting_overdue: bool,
+    /// Whether the refresh has gone without for as long as it may.
+    pub(super) is_refresh_overdue: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Chip {
+    /// It takes changes. A preamplifier always does, as its start is only a blank.
+    Running,
+    /// It needs its start-up sequence, as a TDA8376 or an iMac can.
+    Unstarted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Picture {
+    Lit,
+    /// A blank or a start has begun, and its writes that darken the picture are still to go.
+    ToHide,
+    /// It is dark, and a reason for that still holds.
+    HeldDark,
+    /// It is dark with no reason left, and the values behind the blank are still to go.
+    Settling,
+    /// An earlier call sent those values, and the write that lights the picture is next.
+    ToLight,
+}
+
+/// How the window suits the next write that shows, or the registers that must go with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fit {
+    OnTime,
+    /// Too little is left of it, though the whole window would do.
+    Late,
+    /// Even the whole window would not do.
+    TooShort,
+    /// Its clock or line rate is invalid.
+    Invalid,
+    /// There is no window.
+    NoSync,
+}
+
+/// The writes that a call makes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Send {
+    Nothing,
+    /// Only the writes that darken the picture, if a blank has any left.
+    Hide,
+    /// The write that hides the picture, and the chip's power-down.
+    Stop,
+    /// The chip's start-up sequence, which leaves the picture dark.
+    Start,
+    /// The writes of a blank and all that goes behind it, and of the rest what fits the window.
+    InWindow,
+    /// All that is pending, whatever the window. A latch is bypassed before the picture is lit.
+    Everything,
+    /// All that is pending, whatever the window. Latched values wait for the next VP edge.
+    AndLight,
+}
+
+/// The registers that a call then sends again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Resend {
+    /// None, and the call does not count against the refresh's share.
+    Nothing,
+    /// None, which brings the refresh a call nearer to being overdue.
+    Later,
+    /// One, whatever the window. A repeat of the same value changes nothing that shows.
+    One,
+    /// As many as fit the window, unless changes are left over.
+    InWindow,
+}
+
+/// Chooses what a call sends. The first arm that matches wins, and the numbers in the comments are
+/// those of the promises in [`frame`](crate::Sequencer::frame)'s docs.
+#[rustfmt::skip]
+pub(super) const fn decide(facts: Facts) -> (Send, Resend) {
+    use {Fit::*, Picture::*};
+
+    // 5: The refresh gets its share even of the calls that changes fill, or that come late.
+    let share = if facts.is_refresh_overdue { Resend::One } else { Resend::Later };
+
+    match facts {
+        // 2: Sleep waits for no window. The stop is repeated, as a chip that loses power comes back lit.
+        Facts { is_asleep: true, .. } => (Send::Stop, Resend::Nothing),
+        // 2: An invalid window is an error, which holds back everything but darkness.
+        Facts { fit: Invalid, .. } => (Send::Hide, Resend::Nothing),
+        // 2, 5: A start begins by hiding the picture, so it needs no window.
+        Facts { chip: Chip::Unstarted, .. } => (Send::Start, Resend::Nothing),
+
+        // 5: Nothing shows in the dark, so the window does not bind there.
+        Facts { picture: HeldDark, has_changes: true, .. } => (Send::Everything, share),
+        Facts { picture: HeldDark, .. } => (Send::Nothing, Resend::One),
+
+        // 5: No better window will come, so there is nothing to wait for. 4: The outcome says so.
+        Facts { fit: NoSync | TooShort, picture: Lit, has_changes: false, .. } => (Send::Nothing, Resend::One),
+        Facts { fit: NoSync | TooShort, .. } => (Send::Everything, share),
+
+        // 4: A late window holds back what would show. 5: It does not do so for ever.
+        Facts { fit: Late, picture: Lit, has_changes: false, .. } => (Send::Nothing, share),
+        Facts { fit: Late, picture: Lit | ToLight, is_change_overdue: true, .. } => (Send::Everything, share),
+        Facts { fit: Late, picture: Lit, .. } => (Send::Nothing, share),
+
+        // 5: A knob has kept taking the time of the write that lights the picture. 3: It still goes first.
+        Facts { fit: OnTime, picture: ToLight, is_lighting_overdue: true, .. } => (Send::AndLight, Resend::Nothing),
+        // 2: A blank hides the picture at once. 3, 4: It lights it last, and only inside a window.
+        Facts { picture: ToHide | Settling | ToLight, .. } => (Send::InWindow, Resend::Nothing),
+
+        // 4: A lit picture keeps to the window. 5: Changes go first, unless the refresh is overdue.
+        Facts { picture: Lit, has_changes: true, is_refresh_overdue: false, .. } => (Send::InWindow, Resend::InWindow),
+        Facts { picture: Lit, .. } => (Send::Nothing, Resend::InWindow),
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,326 @@
+//! [`Sequencer::frame`], in three steps: it gathers facts, [decides](decide), and [acts](act).
+
+mod act;
+mod decide;
+pub(super) mod reasons;
+
+use super::Sequencer;
+use super::error::SequenceError;
+use super::status::{after_status_read, include_status_read};
+use crate::driver::pass::Pass;
+use crate::driver::twins::twins;
+use crate::driver::window::{Window, WindowError};
+use crate::map::RegisterMap;
+use decide::{Chip, Facts, Fit, Picture, Send, decide};
+use reasons::Hold;
+
+/// How many late windows in a row a change waits through, before it goes out regardless.
+const MOST_LATE_WINDOWS: u8 = 16;
+/// How many calls with a window on time may end dark because values keep changing.
+const MOST_CALLS_TO_LIGHT: u8 = 3;
+/// Unless the user has chosen otherwise, the refresh gets at least one call in this many.
+const REFRESH_SHARE: u8 = 8;
+
+/// What a call of [`frame`](Sequencer::frame) achieved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum FrameOutcome {
+    /// The chip has been sent what you asked for: it is lit with your settings, dark or asleep.
+    ///
+    /// A value that the chip [latches](crate::Latch), such as an AN5394's contrast, shows from the
+    /// next VP edge. So with no sync it may still be waiting in the chip.
+    Done,
+    /// Something is left for a later call: a write, or the end of an
+    /// [`unblank_after`](Sequencer::unblank_after).
+    Pending,
+    /// A write that may have changed a lit picture ended past the window's end. It may show as a
+    /// step across one frame.
+    Overran {
+        /// The shortest window that would have done.
+        needed_micros: u32,
+        /// The length of this one.
+        available_micros: u32,
+    },
+}
+
+/// For how many calls `frame` has been holding writes back.
+#[derive(Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Clone, Hash))]
+pub(super) struct Waits {
+    /// The late windows that a write has waited through.
+    late_windows: u8,
+    /// The calls with a window on time that have ended dark, with no reason for darkness left.
+    calls_to_light: u8,
+}
+
+impl Waits {
+    pub(super) const NONE: Self = Self { late_windows: 0, calls_to_light: 0 };
+}
+
+twins!(
+    impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
+        /// Does all that the picture needs in one video frame. Call it at each V-sync with the
+        /// blanking interval, or with `None` every 20 ms or so while there is no sync.
+        ///
+        /// - **It starts the chip** whenever that is not running: at first, after a fault, after
+        ///   [`wake`](Self::wake), and even after [`power_down`](Self::power_down), so use
+        ///   [`sleep`](Self::sleep) in place of that. It reads any factory calibration first.
+        /// - **While the picture is lit,** it sends the changes that fit the window, and then other
+        ///   registers again in case the chip lost power. So a change of several registers may take
+        ///   several frames: put one that must not show in parts behind a [`blank`](Self::blank).
+        /// - **While the picture is dark, or with no window,** it sends all that is pending.
+        ///
+        /// # Promises
+        ///
+        /// The reasons to be dark are your blank, a start and sleep. Each begins and ends by itself.
+        /// Where two promises conflict, the earlier one wins.
+        ///
+        /// 1. **No harm.** It does not stop, restart or degauss a running set without cause. It sends
+        ///    no value past a limit, other than the fixed bytes of a blank, a start or a stop.
+        /// 2. **Darkness.** Once there is a reason to be dark, the next call sends the write that hides
+        ///    the picture, whatever the window. [`unblank_after(n)`](Self::unblank_after) gives n calls
+        ///    that end dark.
+        /// 3. **A whole picture.** It lights the picture only after it has sent every value that was
+        ///    staged before that call.
+        /// 4. **The window.** A write that changes a lit picture ends inside the window, or else the
+        ///    outcome is [`Overran`](FrameOutcome::Overran).
+        /// 5. **Progress.** On a healthy bus with windows on time, the picture is lit by the third call
+        ///    after the last reason to be dark ends, or by the fifth if a knob keeps moving. Neither
+        ///    changes nor late windows starve the [refresh](Self::set_refresh), which gets one call in
+        ///    8. A change waits through 16 [late](Window::late_by) windows at most.
+        ///
+        /// # What it cannot promise
+        ///
+        /// - **A reset that the chip does not report shows** until the refresh has gone round. Only a
+        ///   TDA8376 reports one. At worst, with a knob that jitters and room for one write, that
+        ///   takes 8 calls a register: 79 wrong frames on the Mitsubishi chips, 87 on an S1D2506, 143
+        ///   on an iMac and 200 on an AN5394.
+        /// - A latched value that is still moving as the picture is lit, such as an AN5394's contrast
+        ///   in a fade, shows a frame after it was sent.
+        /// - A blank [does not darken everything](crate::Driver::blank).
+        /// - A new driver leaves an iMac alone until it has read the EEPROM, unless you blank it or put
+        ///   it to sleep. That read takes 12 ms, so a first call that makes it gives `Overran`.
+        ///
+        /// # How long a call takes
+        ///
+        /// While the picture is lit, as long as the window. Otherwise the longest calls are those that
+        /// send every register. This is their time on the bus, at the chip's fastest clock:
+        ///
+        /// | M61311 | M52743B | S1D2506 | AN5394 | TDA8376 | iMac G3 |
+        /// |--:|--:|--:|--:|--:|--:|
+        /// | 0.5 ms | 3.8 ms | 2.2 ms | 5.2 ms | 4.1 ms | 5.8 ms |
+        ///
+        /// Two starts also wait on `delay`: a TDA8376's for up to 200 ms while its reset ends, and
+        /// **an iMac's for 3.2 s.**
+        ///
+        /// # Errors
+        ///
+        /// The bus's error, one of the EEPROM's, or what is wrong with the chip's status. Go on
+        /// calling: the next calls start the chip again. Or the window's clock or line rate is
+        /// invalid. Then a chip that is running goes on running, and gets only writes that darken it.
+        ///
+        /// For a chip with no [`DARK`](RegisterMap::DARK) fields, a call of this fails the build.
+        pub fn frame(
+            &mut self,
+            window: Option<Window>,
+            delay: &mut impl DelayNs,
+        ) -> Result<FrameOutcome, SequenceError<I2C::Error>> {
+            self.begin_frame();
+            let (facts, misfit) = self.gather(window.as_ref());
+            let (send, resend) = decide(facts);
+
+            let on_time = window.as_ref().filter(|_| facts.fit == Fit::OnTime);
+            if let Err(error) = twin!(self.act((send, resend), on_time, delay)) {
+                return Err(twin!(self.give_up(error)));
+            }
+            let overrun = match misfit {
+                Some(WindowError::TooShort { needed_micros, .. }) => Some(needed_micros),
+                Some(invalid) if !facts.is_asleep => return Err(SequenceError::Window(invalid)),
+                _ => None,
+            };
+            self.count_call(facts, send);
+            Ok(self.outcome(window.as_ref().filter(|_| facts.fit != Fit::Invalid), overrun))
+        }
+
+        /// Ends a call that failed, so that the next starts the chip afresh.
+        fn give_up(&mut self, error: SequenceError<I2C::Error>) -> SequenceError<I2C::Error> {
+            self.invalidate();
+            // An iMac whose EEPROM is silent, or a TDA8376 that was reset, can still be darkened.
+            let takes_writes =
+                !matches!(error, SequenceError::Bus(_) | SequenceError::OtherPart { .. });
+            if S::__SEQUENCE.is_some() && takes_writes && self.reasons.holds_dark() {
+                self.begin_hidden_start();
+                _ = twin!(self.hide());
+            }
+            error
+        }
+    }
+);
+
+impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
+    /// Darkens the picture until [`unblank`](Self::unblank), as [`Driver::blank`](crate::Driver::blank)
+    /// does. The chip goes on running, and a [start](Self::power_up) leaves the picture dark too. No I/O.
+    pub fn blank(&mut self) {
+        self.set_blank(Hold::UntilEnded);
+    }
+
+    /// Lights the picture again once all else has been sent, as
+    /// [`Driver::unblank`](crate::Driver::unblank) does. No I/O.
+    pub fn unblank(&mut self) {
+        self.set_blank(Hold::Ended);
+    }
+
+    /// Keeps the picture dark for at least `calls` more calls of [`frame`](Self::frame), as while the
+    /// deflection settles, and then [unblanks](Self::unblank) it. No I/O.
+    ///
+    /// It [blanks](Self::blank) a picture that is lit, and counts from the call that darkens it. A
+    /// call that fails does not count. A later `blank` or `unblank` overrules it.
+    pub fn unblank_after(&mut self, calls: u8) {
+        let owed = if let Hold::Calls(owed) = self.reasons.blank { owed } else { 0 };
+        self.set_blank(Hold::Calls(calls.max(owed)));
+    }
+
+    /// Has [`frame`](Self::frame) darken the picture and [power the chip down](Self::power_down),
+    /// and keep it so until [`wake`](Self::wake). No I/O.
+    ///
+    /// It works whatever state the chip is in, and needs no EEPROM. To sleep in the middle of a
+    /// start, drop the future of `frame_async` first. If the set then cuts the chip's power, `frame`
+    /// returns the bus's error at each call, which does no harm.
+    pub const fn sleep(&mut self) {
+        self.reasons.is_asleep = true;
+    }
+
+    /// Ends a [`sleep`](Self::sleep). No I/O.
+    ///
+    /// It assumes that the chip has lost its power, so [`frame`](Self::frame) runs the whole
+    /// start-up. That holds even with no sleep before it: call it once, not in every frame.
+    pub const fn wake(&mut self) {
+        self.reasons.is_asleep = false;
+        self.invalidate();
+    }
+
+    fn set_blank(&mut self, hold: Hold) {
+        self.reasons.blank = hold;
+        self.follow_reasons();
+    }
+
+    fn follow_reasons(&mut self) {
+        if self.reasons.holds_dark() {
+            self.amp.blank();
+            self.waits.calls_to_light = 0;
+        } else {
+            self.amp.unblank();
+        }
+    }
+
+    /// Begins or ends a blank for each reason that has begun or ended since the last call.
+    fn begin_frame(&mut self) {
+        self.amp.bus_mut().restart_clock();
+        self.refresh.default_to_one_window_in(REFRESH_SHARE);
+        self.reasons.begin_call();
+        self.follow_reasons();
+        if self.reasons.is_asleep {
+            if !(self.is_dark() && self.amp.core().is_hidden()) {
+                self.life.suspend();
+                self.amp.core_mut().begin_darkening();
+            }
+        } else if !self.life.is_started() {
+            self.begin_hidden_start();
+        } else if !self.is_dark() {
+            self.amp.core_mut().allow_for_unconfirmed_lighting();
+        }
+        if !self.amp.core().is_unblanking() {
+            self.waits.calls_to_light = 0;
+        }
+    }
+
+    /// Makes every register pending, behind a blank that leaves the user's own as it is.
+    fn begin_hidden_start(&mut self) {
+        self.invalidate();
+        self.amp.core_mut().hide_and_resend();
+        // That is the whole start of a chip with no start-up sequence.
+        if S::__SEQUENCE.is_none() {
+            self.life.finish_start();
+        }
+    }
+
+    /// Also returns what is wrong with the window, if anything is.
+    fn gather<E>(&self, window: Option<&Window>) -> (Facts, Option<WindowError<E>>) {
+        let core = self.amp.core();
+        let picture = match (core.is_blanked(), core.is_changing(), core.is_unblanking()) {
+            (false, ..) => Picture::Lit,
+            (true, false, _) => Picture::HeldDark,
+            (true, true, false) => Picture::ToHide,
+            (true, true, true) if core.is_hidden() => Picture::Settling,
+            (true, true, true) => Picture::ToLight,
+        };
+        // Behind a blank, only single writes have to fit.
+        let visible = if picture == Picture::Lit { core.pending() } else { 0 };
+        let misfit = window.and_then(|&window| {
+            let room =
+                Pass::new(&after_status_read::<S>(window).0).require_room_for::<S, E>(visible);
+            room.err().map(|error| include_status_read::<S, E>(error, window))
+        });
+        let fit = match (window, &misfit) {
+            (None, _) => Fit::NoSync,
+            (_, None) => Fit::OnTime,
+            (Some(window), Some(WindowError::TooShort { needed_micros, .. })) => {
+                if *needed_micros > window.full_micros() { Fit::TooShort } else { Fit::Late }
+            }
+            (_, Some(_)) => Fit::Invalid,
+        };
+        let facts = Facts {
+            is_asleep: self.reasons.is_asleep,
+            chip: if S::__SEQUENCE.is_none() || self.is_running() {
+                Chip::Running
+            } else {
+                Chip::Unstarted
+            },
+            picture,
+            has_changes: core.pending() != 0,
+            fit,
+            is_change_overdue: self.waits.late_windows >= MOST_LATE_WINDOWS,
+            is_lighting_overdue: self.waits.calls_to_light >= MOST_CALLS_TO_LIGHT,
+            is_refresh_overdue: self.refresh.claims_window(),
+        };
+        (facts, misfit)
+    }
+
+    /// Moves the counters on, after a call that succeeded.
+    fn count_call(&mut self, facts: Facts, send: Send) {
+        if self.is_dark() {
+            self.reasons.count_dark_call();
+        }
+        let (core, waits) = (self.amp.core(), &mut self.waits);
+        let is_waiting =
+            core.is_pending() && matches!(facts.picture, Picture::Lit | Picture::ToLight);
+        waits.late_windows = match facts.fit {
+            Fit::Late if is_waiting => waits.late_windows.saturating_add(1),
+            // The refresh took this window, so the changes have still had none.
+            _ if is_waiting && send == Send::Nothing => waits.late_windows,
+            _ => 0,
+        };
+        if facts.fit == Fit::OnTime && !facts.is_asleep && core.is_unblanking() {
+            waits.calls_to_light = waits.calls_to_light.saturating_add(1);
+        }
+    }
+
+    /// `needed_micros` is what a write that shows needed, if `window` was known to be too short.
+    fn outcome(&self, window: Option<&Window>, needed_micros: Option<u32>) -> FrameOutcome {
+        if let (Some(window), Some(end)) = (window, self.amp.bus().visible_until()) {
+            let (needed_micros, available_micros) =
+                (needed_micros.unwrap_or_else(|| window.micros_taken_by(end)), window.micros());
+            if needed_micros > available_micros {
+                return FrameOutcome::Overran { needed_micros, available_micros };
+            }
+        }
+        let is_pending = self.is_pending() || self.reasons.is_counting();
+        if is_pending && !self.reasons.is_asleep {
+            FrameOutcome::Pending
+        } else {
+            FrameOutcome::Done
+        }
+    }
+}
