@@ -169,3 +169,10 @@ pub mod __private {
 #[doc = include_str!("../docs/calibration.md")]
 #[cfg_attr(feature = "async", doc = include_str!("../docs/timing.md"))]
 mod manual {}
+
+#[cfg(test)]
+extern crate std;
+
+#[cfg(test)]
+#[path = "../tests/exhaustive/mod.rs"]
+mod exhaustive;

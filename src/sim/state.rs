@@ -329,3 +329,14 @@ impl Eeprom {
         &mut self.bytes[at]
     }
 }
+
+/// For the exhaustive check: what decides the chip's later behaviour, without its counters.
+#[cfg(test)]
+impl<S: RegisterMap, Log> core::hash::Hash for super::Chip<S, Log> {
+    fn hash<H: core::hash::Hasher>(&self, hasher: &mut H) {
+        self.with(|state| {
+            (state.registers.as_bytes(), state.in_effect.as_bytes()).hash(hasher);
+            (state.written == 0, state.status.bytes, state.status.is_ready).hash(hasher);
+        });
+    }
+}

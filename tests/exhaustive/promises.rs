@@ -1,0 +1,83 @@
+//! `frame`'s first four promises, each written from its words.
+
+use super::chips::Subject;
+use super::events::Sync;
+use super::world::{Trace, World};
+use crate::sim::Seen;
+use crate::{FrameOutcome, SequenceError};
+
+/// Which promise was broken, and how.
+pub type Broken = &'static str;
+
+pub fn require(holds: bool, broken: Broken) -> Result<(), Broken> {
+    if holds { Ok(()) } else { Err(broken) }
+}
+
+/// Checks a call of `frame`. The world's record is still as it was before the call.
+pub fn check_frame<S: Subject>(
+    world: &World<S>,
+    sync: Sync,
+    call: &Trace<S>,
+) -> Result<(), Broken> {
+    no_harm(world, call)?;
+    if world.record.is_reset_unnoticed {
+        return Ok(());
+    }
+    darkness(world, call)?;
+    a_whole_picture(world, call)?;
+    the_window(world, sync, call)
+}
+
+/// The manual calls keep to the limits and to the user's blank.
+pub fn check_manual_call<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
+    no_harm(world, call)?;
+    let is_held = world.record.is_blanked && !world.record.is_reset_unnoticed;
+    require(!is_held || !call.has_lit(), "2: a manual call lit a blanked picture")
+}
+
+fn no_harm<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
+    let ((register, mask), (_, [_, most])) = (S::LIMITED, S::CALIBRATION[0]);
+    for write in call.writes.iter().filter(|_| world.record.is_limited) {
+        let [before, after] = [write.before, write.after].map(|s| s.as_bytes()[register] & mask);
+        require(after == before || u16::from(after) <= most, "1: it sent a value past a limit")?;
+    }
+    let is_allowed = world.chip().take_violation().is_none() || world.record.is_reset_unnoticed;
+    require(is_allowed, "1: it sent what the datasheet forbids")
+}
+
+fn darkness<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
+    let (record, is_dark) = (&world.record, world.chip().is_dark());
+    if record.wants_dark() {
+        require(!call.has_lit(), "2: it lit a picture that should be dark")?;
+        return require(is_dark || !call.is_healthy, "2: it left the picture lit");
+    }
+    if record.must_start && call.is_healthy {
+        // Until it has its calibration, a new driver leaves an iMac alone.
+        let is_untouched = matches!(call.result, Some(Err(SequenceError::EepromSilent(_))));
+        let is_right = is_dark || is_untouched || world.is_staged(&world.chip().registers());
+        require(is_right, "2: it did not hide a start")?;
+    }
+    let has_gone_dark = call.writes.iter().any(|write| !write.was_dark && write.is_dark);
+    require(!(record.is_settled && has_gone_dark), "2: it darkened the picture for no reason")
+}
+
+fn a_whole_picture<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
+    for write in call.writes.iter().filter(|write| write.was_dark && !write.is_dark) {
+        require(world.is_staged(&write.after), "3: it lit the picture with values unsent")?;
+        // Only a latched value that keeps moving may show a frame after it was sent.
+        let is_in_effect = world.is_staged(&world.chip().in_effect());
+        let may_lag = world.record.calls_to_light == 3 || !call.is_healthy;
+        require(is_in_effect || may_lag, "3: it lit the picture ahead of the latch")?;
+    }
+    Ok(())
+}
+
+fn the_window<S: Subject>(world: &World<S>, sync: Sync, call: &Trace<S>) -> Result<(), Broken> {
+    let Some(Ok(outcome)) = call.result else { return Ok(()) };
+    if let FrameOutcome::Overran { needed_micros, available_micros } = outcome {
+        require(needed_micros > available_micros, "4: Overran's times show no overrun")?;
+        return require(!world.record.is_settled, "4: it gave Overran with nothing to change");
+    }
+    let has_window = !matches!(sync, Sync::None | Sync::Invalid);
+    require(!has_window || world.chip().seen() != Seen::Torn, "4: it tore a frame in silence")
+}

@@ -1,0 +1,237 @@
+//! A driver, its chip, and a record of what firmware has asked for and been told.
+
+use std::vec::Vec;
+
+use embedded_hal::i2c::ErrorKind;
+
+use super::bus::{Bus, Write};
+use super::chips::{Subject, Toggle};
+use super::events::{Call, Event, Sync, Trouble};
+use super::promises::{self, Broken};
+use crate::sim::{Chip, NoDelay};
+use crate::{FrameOutcome, Limits, SequenceError, Sequencer};
+
+#[derive(Clone, Hash)]
+pub struct World<S: Subject> {
+    pub amp: Sequencer<S, Bus<S>>,
+    pub record: Record,
+}
+
+/// All that the promises depend on. It is kept from the calls and their results alone.
+#[derive(Clone, Copy, Default, Hash)]
+pub struct Record {
+    pub is_blanked: bool,
+    /// How many more dark calls `unblank_after` owes.
+    pub dark_calls: u8,
+    pub is_asleep: bool,
+    pub is_limited: bool,
+    /// The driver is new, was woken or has reported a fault, and the start that is
+    /// due has not been seen.
+    pub must_start: bool,
+    /// The chip has lost its registers, and nothing has told the driver.
+    pub is_reset_unnoticed: bool,
+    /// The last call gave `Done`, and nothing has happened since.
+    pub is_settled: bool,
+    /// How many calls in a row, up to 3, have ended dark with no reason to be.
+    pub calls_to_light: u8,
+}
+
+impl Record {
+    pub fn wants_dark(&self) -> bool {
+        self.is_blanked || self.dark_calls > 0 || self.is_asleep
+    }
+}
+
+/// What one call did.
+pub struct Trace<S> {
+    /// It is `None` if the future was dropped.
+    pub result: Option<Result<FrameOutcome, SequenceError<ErrorKind>>>,
+    /// Whether the call ran to its end on a bus that worked.
+    pub is_healthy: bool,
+    pub writes: Vec<Write<S>>,
+}
+
+impl<S> Trace<S> {
+    pub fn has_lit(&self) -> bool {
+        self.writes.iter().any(|write| write.was_dark && !write.is_dark)
+    }
+}
+
+/// Makes a blocking call, or polls an async one once if its future is to be dropped.
+macro_rules! call {
+    ($trouble:ident, $amp:ident.$method:ident $arguments:tt) => {
+        match $trouble {
+            #[cfg(feature = "async")]
+            Trouble::DropBefore(_) | Trouble::DropAfter(_) => {
+                use std::task::{Context, Poll, Waker};
+                let future = std::pin::pin!(pastey::paste!($amp.[<$method _async>] $arguments));
+                match future.poll(&mut Context::from_waker(Waker::noop())) {
+                    Poll::Ready(result) => Some(result),
+                    Poll::Pending => None,
+                }
+            }
+            _ => Some($amp.$method $arguments),
+        }
+    };
+}
+
+impl<S: Subject> World<S> {
+    /// A new driver, with settings that give a picture, and a chip that has just been powered on.
+    pub fn new() -> Self {
+        let mut settings = Sequencer::new(Chip::<S>::new()).read_factory().unwrap().settings();
+        let switches =
+            S::DARK.iter().filter(|(_, dark)| *dark != 0).map(|&(name, _)| (name, [0; 2]));
+        for (name, [first, _]) in S::KNOBS.iter().chain(S::CALIBRATION).copied().chain(switches) {
+            S::set(&mut settings, name, first).unwrap();
+        }
+        let amp = Sequencer::with_settings(Bus::new(), settings);
+        Self { amp, record: Record { must_start: true, ..Record::default() } }
+    }
+
+    pub fn lit() -> Self {
+        let mut world = Self::new();
+        for _ in 0..3 {
+            world.apply(Event::Frame(Sync::Wide, Trouble::None)).unwrap();
+        }
+        assert!(!world.chip().is_dark());
+        world
+    }
+
+    pub fn chip(&self) -> &Chip<S> {
+        &self.amp.bus().chip
+    }
+
+    /// Whether `image` has every field as it is staged. An iMac's power register, 13h, is no field.
+    pub fn is_staged(&self, image: &S) -> bool {
+        let length = if S::NAME == "imac-g3" { 0x13 } else { S::IMAGE_LEN };
+        image.as_bytes()[..length] == self.amp.settings().as_bytes()[..length]
+    }
+
+    pub fn apply(&mut self, event: Event) -> Result<(), Broken> {
+        let (amp, record) = (&mut self.amp, &mut self.record);
+        match event {
+            Event::Frame(sync, trouble) => return self.frame(sync, trouble).map(drop),
+            Event::Manual(call, trouble) => self.manual(call, trouble)?,
+            Event::Knob(index) => amp.stage(|s| toggle(s, S::KNOBS[index])),
+            Event::Calibrate => amp.stage(|s| S::CALIBRATION.iter().for_each(|&it| toggle(s, it))),
+            Event::Limit => {
+                record.is_limited ^= true;
+                let (mut limits, (name, [_, most])) = (Limits::default(), S::CALIBRATION[0]);
+                if record.is_limited {
+                    limits.set(name, 0..=most).unwrap();
+                }
+                amp.set_limits(limits);
+            }
+            Event::Blank => {
+                amp.blank();
+                (record.is_blanked, record.dark_calls) = (true, 0);
+            }
+            Event::Unblank => {
+                amp.unblank();
+                (record.is_blanked, record.dark_calls) = (false, 0);
+            }
+            Event::UnblankAfter(calls) => {
+                amp.unblank_after(calls);
+                (record.is_blanked, record.dark_calls) = (false, record.dark_calls.max(calls));
+            }
+            Event::Sleep => {
+                amp.sleep();
+                record.is_asleep = true;
+            }
+            Event::Wake => {
+                amp.wake();
+                (record.is_asleep, record.must_start) = (false, true);
+                record.is_reset_unnoticed = false;
+            }
+            Event::PowerDip => {
+                amp.bus().chip.power_off();
+                amp.bus().chip.power_on();
+                record.is_reset_unnoticed = true;
+            }
+            Event::EepromFails => amp.bus_mut().is_eeprom_silent ^= true,
+        }
+        self.record.is_settled = false;
+        Ok(())
+    }
+
+    pub fn frame(&mut self, sync: Sync, trouble: Trouble) -> Result<Trace<S>, Broken> {
+        let (window, amp, delay) = (sync.window::<S>(), &mut self.amp, &mut NoDelay);
+        // With no sync, there is no VP edge either.
+        if let Some(window) = window {
+            amp.bus().chip.begin_frame(window);
+        }
+        amp.bus_mut().begin_call(trouble);
+        let result = call!(trouble, amp.frame(window, delay));
+        let trace = self.trace(result);
+        promises::check_frame(self, sync, &trace)?;
+
+        let (is_dark, record) = (self.chip().is_dark(), &mut self.record);
+        let is_waiting = is_dark && !record.wants_dark();
+        record.calls_to_light = if is_waiting { 3.min(record.calls_to_light + 1) } else { 0 };
+        record.is_settled = result == Some(Ok(FrameOutcome::Done));
+        record.must_start &= !(trace.is_healthy && is_dark && S::STATUS.is_empty());
+        if let Some(Ok(_)) = result {
+            record.must_start = false;
+            let counts = is_dark || record.is_reset_unnoticed;
+            record.dark_calls = record.dark_calls.saturating_sub(counts.into());
+        }
+        self.end_call(&trace);
+        Ok(trace)
+    }
+
+    fn manual(&mut self, call: Call, trouble: Trouble) -> Result<(), Broken> {
+        let (window, amp) = (Sync::Tight.window::<S>().unwrap(), &mut self.amp);
+        let delay = &mut NoDelay;
+        amp.bus_mut().begin_call(trouble);
+        let result = match call {
+            Call::Flush => call!(trouble, amp.flush()),
+            Call::FlushWithin => call!(trouble, amp.flush_within(window)).map(|it| it.map(drop)),
+            Call::FlushLatched => call!(trouble, amp.flush_latched()),
+            Call::Refresh => call!(trouble, amp.refresh(delay)),
+            Call::RefreshWithin => {
+                call!(trouble, amp.refresh_within(window)).map(|it| it.map(drop))
+            }
+            Call::PowerUp => call!(trouble, amp.power_up(delay)),
+            Call::PowerDown => call!(trouble, amp.power_down()),
+            Call::ReadStatus => Some(amp.read_status_values().map(drop)),
+        };
+        let trace = self.trace(result.map(|result| result.map(|()| FrameOutcome::Done)));
+        promises::check_manual_call(self, &trace)?;
+        if matches!(call, Call::PowerUp | Call::Refresh) && result == Some(Ok(())) {
+            self.record.must_start = false;
+        }
+        self.end_call(&trace);
+        Ok(())
+    }
+
+    fn trace(
+        &mut self,
+        result: Option<Result<FrameOutcome, SequenceError<ErrorKind>>>,
+    ) -> Trace<S> {
+        let bus = self.amp.bus_mut();
+        let is_healthy = result.is_some() && !bus.has_failed;
+        Trace { result, is_healthy, writes: std::mem::take(&mut bus.writes) }
+    }
+
+    fn end_call(&mut self, trace: &Trace<S>) {
+        use SequenceError::{Bus, ReadBack, Reset};
+        if self.amp.bus().has_lost_power() {
+            self.chip().power_on();
+            self.record.is_reset_unnoticed = true;
+        }
+        if trace.has_lit() {
+            self.record.must_start = false;
+        }
+        if let Some(Err(Bus(_) | Reset | ReadBack { .. })) = trace.result {
+            (self.record.must_start, self.record.is_reset_unnoticed) = (true, false);
+        }
+        if self.chip().registers() == *self.amp.settings() && !self.amp.is_blanked() {
+            self.record.is_reset_unnoticed = false;
+        }
+    }
+}
+
+fn toggle<S: Subject>(settings: &mut S, (name, [first, second]): Toggle) {
+    let is_first = settings.get(name).unwrap().number() == first;
+    settings.set(name, if is_first { second } else { first }).unwrap();
+}
