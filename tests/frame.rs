@@ -370,12 +370,13 @@ fn no_window_is_too_short_for_a_dark_picture<S: RegisterMap>() {
 
 /// The longest calls are a start, and a change of every register behind a blank with a refresh after it.
 fn the_longest_call_is_as_documented<S: RegisterMap>() {
-    let (bus_tenths_of_ms, start_wait_ms) = match S::NAME {
+    let (bus_tenths_of_ms, waits_ms) = match S::NAME {
         "m61311" => (5, 0),
         "m52743b" => (38, 0),
         "s1d2506" => (22, 0),
         "an5394" => (52, 0),
-        "tda8376" => (41, 10),
+        // One wait for the reset, and nine changes of crystals.
+        "tda8376" => (41, 10 + 9 * 150),
         _ => (58, 3140),
     };
     let (mut amp, mut waits, mut longest) = (unstarted::<S>(), Waits::default(), 0);
@@ -390,10 +391,10 @@ fn the_longest_call_is_as_documented<S: RegisterMap>() {
         }
         let before = amp.bus().periods();
         amp.frame(None, &mut waits).unwrap();
-        if call > 0 || start_wait_ms < 1000 {
+        if call > 0 || S::NAME != "imac-g3" {
             longest = longest.max(amp.bus().periods() - before);
         }
     }
     let tenths = (longest * 10_000).div_ceil(S::MAX_SCL_HZ.into());
-    assert_eq!((tenths, waits.0.iter().sum::<u32>()), (bus_tenths_of_ms, start_wait_ms));
+    assert_eq!((tenths, waits.0.iter().sum::<u32>()), (bus_tenths_of_ms, waits_ms));
 }

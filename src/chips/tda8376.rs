@@ -29,7 +29,18 @@
 //!
 //! A new driver's first `power_up` takes the chip to be in standby, as it is after power-on. If other
 //! firmware may have left it running on other crystals, call `power_down` first.
-//! [`frame`](crate::Sequencer::frame) needs no such care.
+//!
+//! **The line drive runs on for 150 ms after standby begins,** at twice its rate. `frame`, `power_up`
+//! and `refresh` wait for that before they go on. `power_down`, `update` and the flushes have no
+//! delay, and do not: wait yourself before you cut the supply, and change crystals with `power_up`.
+//!
+//! [`frame`](crate::Sequencer::frame) also looks after the set in two ways that those calls do not:
+//!
+//! - **It stops the set on overvoltage** (XPR), whatever
+//!   [`overvoltage_protection`](Settings::overvoltage_protection) says. Firmware that does not call it
+//!   must check [`has_overvoltage`](crate::Sequencer::has_overvoltage) and call `power_down` itself.
+//! - After a bus fault, or as a new driver, it leaves the line drive alone if the status shows no
+//!   reset and the right crystals. It then sends every register behind the blanking switch.
 //!
 //! [`blank`](crate::Sequencer::blank) sets only [`blanking`](Settings::blanking). Standby, which
 //! `power_down` adds, stops the line output and may flash the tube (see the last doubt).
@@ -63,6 +74,7 @@
 //! - It gives no contents at power-on, and no defaults. Ours are standby, a blanked picture, both
 //!   protections on, and each adjustment at the middle.
 //! - It does not say what clears POR, or how soon. Its start-up rule implies that a read does.
+//! - It does not say what clears XPR either, so the driver remembers one sighting.
 //! - It does not say that the crystal bits read back in standby. We rely on it.
 //! - It gives most controls' ranges without saying which end is code 0, so we give a direction
 //!   only for the white points.
@@ -178,10 +190,20 @@ register_map! {
         const LOW_GAINS_ARE_DARK: bool = false;
         const REQUIRED: &[&str] = &["crystals"];
         const __SEQUENCE: Option<Sequence<Self>> = Some(Sequence {
-            up: &[Step::AwaitReady, Step::DarkenIfLit, Step::SendAllDark, Step::Verify, Step::Light],
+            up: &[
+                Step::AwaitReady,
+                Step::DarkenIfLit,
+                Step::AwaitStop,
+                Step::SendAllDark,
+                Step::Verify,
+                Step::Light,
+            ],
+            stop_millis: 150,
             handshake: Some(Handshake {
                 reset: named(Self::STATUS, "power_on_reset").place(),
                 other_part: (named(Self::STATUS, "is_tda8376a").place(), "TDA8376A"),
+                overvoltage: named(Self::STATUS, "overvoltage").place(),
+                vertical_failure: named(Self::STATUS, "vertical_failure").place(),
                 echo: (named(Self::STATUS, "crystals").place(), named(Self::FIELDS, "crystals").place()),
                 echo_name: "crystals",
             }),

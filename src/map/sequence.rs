@@ -15,6 +15,10 @@ pub struct Sequence<S> {
     pub(crate) down: &'static [Step],
     /// The pause between the writes of `up` and `wake`.
     pub(crate) gap_millis: u32,
+    /// How long the deflection runs on after the writes of `down`.
+    pub(crate) stop_millis: u32,
+    /// Whether every run of `up` switches the tube off and on, so that tries must be few.
+    pub(crate) cycles_power: bool,
     /// Whether `up` and `wake` keep the picture dark until their last write, so that they take the
     /// place of a blank's writes.
     pub(crate) is_self_blanking: bool,
@@ -31,6 +35,8 @@ impl<S> Sequence<S> {
         wake: None,
         down: &[Step::Darken],
         gap_millis: 0,
+        stop_millis: 0,
+        cycles_power: false,
         is_self_blanking: false,
         reserved: 0,
         eeprom: None,
@@ -54,7 +60,8 @@ pub(crate) enum Step {
     /// Like `Write`, for a byte with a bit that must not stay set. The start-up's later steps clear
     /// it, or else `EndPulse` does.
     Pulse(u8, u8),
-    /// If a start-up was cut short after its `Pulse`, send this register from the settings.
+    /// If a start-up was cut short after its `Pulse`, send this register from the settings. It
+    /// goes first in `down`.
     EndPulse(u8),
     /// Send the registers in this mask, from the settings.
     Send(Registers),
@@ -64,9 +71,11 @@ pub(crate) enum Step {
     SendAllDark,
     /// Send the register of each `DARK` field in turn, with those fields dark.
     Darken,
-    /// `Darken`, if the picture may be lit. After `AwaitReady`, only if the field that the status
-    /// reads back is about to change.
+    /// `Darken`, if the picture may be lit. After `AwaitReady`, only if the setting in
+    /// [`Handshake::echo`], which is a TDA8376's crystals, is about to change.
     DarkenIfLit,
+    /// Wait for `stop_millis`, if the chip has been darkened since the last such wait.
+    AwaitStop,
     /// Undo `Darken` in reverse order, skipping registers that are dark in the settings too.
     Light,
     /// Wait this many milliseconds before the next write, in place of `gap_millis`.
@@ -105,8 +114,13 @@ pub(crate) struct Handshake {
     /// The status bit that identifies a similar part with another register map, and that part's
     /// name.
     pub(crate) other_part: (Place, &'static str),
-    /// A field of the status, and the field of the settings that it reads back.
+    /// The status bit that shows overvoltage on the tube's anode, which can give off X-rays.
+    pub(crate) overvoltage: Place,
+    /// The status bit that shows that the vertical output stage has failed.
+    pub(crate) vertical_failure: Place,
+    /// A field of the status, and the setting that it repeats so that it can be checked: a
+    /// TDA8376's crystals. The chip must be in standby while that setting changes.
     pub(crate) echo: (Place, Place),
-    /// The name of that field, for errors.
+    /// The name of the setting in `echo`, for errors.
     pub(crate) echo_name: &'static str,
 }

@@ -7,6 +7,7 @@ use embedded_hal::i2c::{Error, ErrorKind, ErrorType, I2c, NoAcknowledgeSource, O
 
 use super::chips::Subject;
 use super::events::Trouble;
+use super::tube::{Strain, Tube};
 use crate::sim::Chip;
 
 /// A write to the chip, or the part of one that reached it.
@@ -22,28 +23,58 @@ pub struct Write<S> {
 #[derive(Clone)]
 pub struct Bus<S: Subject> {
     pub chip: Chip<S>,
+    pub tube: Tube,
     pub is_eeprom_silent: bool,
+    /// Whether the status shows overvoltage. The first read that the driver gets clears it.
+    is_overvoltage_unread: bool,
     /// The rest is about the present call.
     trouble: Trouble,
     transfers: usize,
     pub has_failed: bool,
+    pub has_read_overvoltage: bool,
+    pub strain: Strain,
     pub writes: Vec<Write<S>>,
 }
 
 impl<S: Subject> Hash for Bus<S> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (&self.chip, self.is_eeprom_silent).hash(hasher);
+        (&self.chip, self.tube, self.is_eeprom_silent).hash(hasher);
     }
 }
 
 impl<S: Subject> Bus<S> {
     pub fn new() -> Self {
-        let (chip, trouble, writes) = (Chip::new(), Trouble::None, Vec::new());
-        Self { chip, is_eeprom_silent: false, trouble, transfers: 0, has_failed: false, writes }
+        Self {
+            chip: Chip::new(),
+            tube: Tube::default(),
+            is_eeprom_silent: false,
+            is_overvoltage_unread: false,
+            trouble: Trouble::None,
+            transfers: 0,
+            has_failed: false,
+            has_read_overvoltage: false,
+            strain: Strain::default(),
+            writes: Vec::new(),
+        }
     }
 
     pub fn begin_call(&mut self, trouble: Trouble) {
-        (self.trouble, self.transfers, self.has_failed) = (trouble, 0, false);
+        (self.trouble, self.transfers, self.strain) = (trouble, 0, Strain::default());
+        (self.has_failed, self.has_read_overvoltage) = (false, false);
+    }
+
+    pub fn power_off(&mut self) {
+        self.chip.power_off();
+        self.tube = Tube::default();
+    }
+
+    pub fn set_overvoltage(&mut self, is_shown: bool) {
+        self.chip.set_status("overvoltage", is_shown.into()).unwrap();
+        self.is_overvoltage_unread = is_shown;
+    }
+
+    pub fn is_overvoltage_unread(&self) -> bool {
+        self.is_overvoltage_unread
     }
 
     /// Whether the call met an outage.
@@ -56,7 +87,7 @@ impl<S: Subject> Bus<S> {
             return Err(ErrorKind::NoAcknowledge(NoAcknowledgeSource::Address));
         }
         match (self.trouble, &*operation) {
-            (Trouble::Outage(at), _) if at == self.transfers => self.chip.power_off(),
+            (Trouble::Outage(at), _) if at == self.transfers => self.power_off(),
             (Trouble::Refuse(at), Operation::Write(bytes)) if at == self.transfers => {
                 self.chip.refuse_byte(bytes.len());
             }
@@ -64,9 +95,14 @@ impl<S: Subject> Bus<S> {
             _ => {}
         }
         let (was_dark, before) = (self.chip.is_dark(), self.chip.registers());
-        let is_write = matches!(operation, Operation::Write(_));
         let outcome = self.chip.transaction(address, core::slice::from_mut(operation));
-        if is_write && address == S::ADDRESS {
+        if let (Operation::Write(bytes), true) = (&*operation, address == S::ADDRESS) {
+            let arrived = match outcome.map_err(|error| error.kind()) {
+                Ok(()) => bytes.len(),
+                Err(ErrorKind::NoAcknowledge(NoAcknowledgeSource::Data)) => bytes.len() - 1,
+                Err(_) => 0,
+            };
+            self.tube.take(&bytes[..arrived], &before, &mut self.strain);
             let (is_dark, after) = (self.chip.is_dark(), self.chip.registers());
             self.writes.push(Write { was_dark, is_dark, before, after });
         }
@@ -74,6 +110,11 @@ impl<S: Subject> Bus<S> {
             Trouble::FalseError(at) if at == self.transfers => Err(ErrorKind::ArbitrationLoss),
             _ => outcome.map_err(|error| error.kind()),
         };
+        let is_delivered = outcome.is_ok() && self.trouble != Trouble::DropAfter(self.transfers);
+        if matches!(operation, Operation::Read(_)) && is_delivered && self.is_overvoltage_unread {
+            self.set_overvoltage(false);
+            self.has_read_overvoltage = true;
+        }
         self.transfers += 1;
         self.has_failed |= outcome.is_err();
         outcome

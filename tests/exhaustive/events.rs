@@ -22,6 +22,10 @@ pub enum Event {
     PowerDip,
     /// The set's EEPROM stops answering, or starts again.
     EepromFails,
+    /// A TDA8376's X-ray protection trips.
+    Overvoltage,
+    /// A watchdog restarts the firmware, which makes a new driver with the same settings.
+    NewDriver,
     Frame(Sync, Trouble),
     Manual(Call, Trouble),
 }
@@ -100,8 +104,10 @@ pub fn all<S: Subject>(has_manual_calls: bool) -> Vec<Event> {
     events.extend(troubles.into_iter().map(|trouble| Frame(Sync::Tight, trouble)));
     events
         .extend([Refuse(1), DropBefore(1), DropAfter(2)].map(|trouble| Frame(Sync::None, trouble)));
-    if S::NAME == "imac-g3" {
-        events.push(EepromFails);
+    match S::NAME {
+        "tda8376" => events.extend([Overvoltage, NewDriver]),
+        "imac-g3" => events.push(EepromFails),
+        _ => {}
     }
     if has_manual_calls {
         use Call::*;

@@ -10,6 +10,7 @@ mod events;
 mod progress;
 mod promises;
 mod search;
+mod tube;
 mod world;
 
 use std::env;

@@ -14,6 +14,9 @@ pub type Failure = (Broken, Vec<Event>);
 pub fn check_progress<S: Subject>(world: &World<S>) -> Result<(), Failure> {
     let mut run = Run { world: world.clone(), events: Vec::new() };
     run.world.amp.bus_mut().is_eeprom_silent = false;
+    if run.world.amp.bus().is_overvoltage_unread() {
+        run.world.amp.bus_mut().set_overvoltage(false);
+    }
     if world.record.is_settled && !world.chip().is_dark() {
         run.branch(|run| run.the_refresh_keeps_its_share(Sync::Tight))?;
         run.branch(|run| run.the_refresh_keeps_its_share(Sync::Late))?;
@@ -58,7 +61,7 @@ impl<S: Subject> Run<S> {
         if record.is_blanked {
             self.apply(Event::Unblank)?;
         }
-        if record.is_asleep {
+        if record.is_asleep || record.has_overvoltage || record.failed_starts == 2 {
             self.apply(Event::Wake)?;
         }
         // One call more, as one may fail on finding that a TDA8376 has been reset.

@@ -2,6 +2,7 @@
 
 use super::chips::Subject;
 use super::events::Sync;
+use super::tube::Line;
 use super::world::{Trace, World};
 use crate::sim::Seen;
 use crate::{FrameOutcome, SequenceError};
@@ -19,7 +20,8 @@ pub fn check_frame<S: Subject>(
     sync: Sync,
     call: &Trace<S>,
 ) -> Result<(), Broken> {
-    no_harm(world, call)?;
+    no_bad_value(world, call)?;
+    no_strain(world, call)?;
     if world.record.is_reset_unnoticed {
         return Ok(());
     }
@@ -30,12 +32,12 @@ pub fn check_frame<S: Subject>(
 
 /// The manual calls keep to the limits and to the user's blank.
 pub fn check_manual_call<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
-    no_harm(world, call)?;
+    no_bad_value(world, call)?;
     let is_held = world.record.is_blanked && !world.record.is_reset_unnoticed;
     require(!is_held || !call.has_lit(), "2: a manual call lit a blanked picture")
 }
 
-fn no_harm<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
+fn no_bad_value<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
     let ((register, mask), (_, [_, most])) = (S::LIMITED, S::CALIBRATION[0]);
     for write in call.writes.iter().filter(|_| world.record.is_limited) {
         let [before, after] = [write.before, write.after].map(|s| s.as_bytes()[register] & mask);
@@ -43,6 +45,30 @@ fn no_harm<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> 
     }
     let is_allowed = world.chip().take_violation().is_none() || world.record.is_reset_unnoticed;
     require(is_allowed, "1: it sent what the datasheet forbids")
+}
+
+fn no_strain<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
+    let (record, bus, strain) = (&world.record, world.amp.bus(), call.strain);
+    require(record.may_restart || !strain.has_stopped, "1: it stopped the set without cause")?;
+    require(!strain.has_changed_crystals_early, "1: it changed the crystals of a running line")?;
+    require(!strain.has_switched_in_a_pulse, "1: it switched an iMac with its pulse set")?;
+    if call.result == Some(Err(SequenceError::StartPostponed)) {
+        require(record.failed_starts == 2, "1: it put off a start that had not failed twice")?;
+    }
+    if record.has_overvoltage {
+        require(!strain.has_started, "1: it started a set that has overvoltage")?;
+        let is_named = call.result.is_none_or(|result| result == Err(SequenceError::Overvoltage));
+        require(is_named, "1: it did not report overvoltage")?;
+    }
+    if !call.is_healthy {
+        return Ok(());
+    }
+    require(!bus.tube.is_pulsing, "1: it left an iMac's pulse set")?;
+    if record.has_overvoltage || record.is_asleep {
+        require(bus.tube.line == Line::Off, "1: it returned before the line drive had stopped")
+    } else {
+        require(!bus.is_overvoltage_unread(), "1: it did not look for overvoltage")
+    }
 }
 
 fn darkness<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {

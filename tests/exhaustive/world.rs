@@ -8,7 +8,8 @@ use super::bus::{Bus, Write};
 use super::chips::{Subject, Toggle};
 use super::events::{Call, Event, Sync, Trouble};
 use super::promises::{self, Broken};
-use crate::sim::{Chip, NoDelay};
+use super::tube::{Delay, Strain};
+use crate::sim::Chip;
 use crate::{FrameOutcome, Limits, SequenceError, Sequencer};
 
 #[derive(Clone, Hash)]
@@ -24,7 +25,13 @@ pub struct Record {
     /// How many more dark calls `unblank_after` owes.
     pub dark_calls: u8,
     pub is_asleep: bool,
+    /// The driver has been given a status that shows overvoltage, and has not been woken since.
+    pub has_overvoltage: bool,
     pub is_limited: bool,
+    /// Since the picture was last lit, something has happened for which the set may be restarted.
+    pub may_restart: bool,
+    /// How many starts in a row, up to 2, have not finished.
+    pub failed_starts: u8,
     /// The driver is new, was woken or has reported a fault, and the start that is
     /// due has not been seen.
     pub must_start: bool,
@@ -38,7 +45,7 @@ pub struct Record {
 
 impl Record {
     pub fn wants_dark(&self) -> bool {
-        self.is_blanked || self.dark_calls > 0 || self.is_asleep
+        self.is_blanked || self.dark_calls > 0 || self.is_asleep || self.has_overvoltage
     }
 }
 
@@ -49,6 +56,7 @@ pub struct Trace<S> {
     /// Whether the call ran to its end on a bus that worked.
     pub is_healthy: bool,
     pub writes: Vec<Write<S>>,
+    pub strain: Strain,
 }
 
 impl<S> Trace<S> {
@@ -85,7 +93,7 @@ impl<S: Subject> World<S> {
             S::set(&mut settings, name, first).unwrap();
         }
         let amp = Sequencer::with_settings(Bus::new(), settings);
-        Self { amp, record: Record { must_start: true, ..Record::default() } }
+        Self { amp, record: Record { must_start: true, may_restart: true, ..Record::default() } }
     }
 
     pub fn lit() -> Self {
@@ -141,21 +149,39 @@ impl<S: Subject> World<S> {
             Event::Wake => {
                 amp.wake();
                 (record.is_asleep, record.must_start) = (false, true);
-                record.is_reset_unnoticed = false;
+                (record.is_reset_unnoticed, record.has_overvoltage) = (false, false);
+                record.failed_starts = 0;
+                // Only a TDA8376 can show that it has kept its power.
+                record.may_restart |= S::NAME != "tda8376";
             }
             Event::PowerDip => {
-                amp.bus().chip.power_off();
+                amp.bus_mut().power_off();
                 amp.bus().chip.power_on();
                 record.is_reset_unnoticed = true;
             }
             Event::EepromFails => amp.bus_mut().is_eeprom_silent ^= true,
+            Event::Overvoltage => amp.bus_mut().set_overvoltage(true),
+            Event::NewDriver => {
+                *amp = Sequencer::with_settings(amp.bus().clone(), *amp.settings());
+                let Record { is_reset_unnoticed, may_restart, .. } = *record;
+                *record = Record {
+                    must_start: true,
+                    is_reset_unnoticed,
+                    may_restart,
+                    ..Record::default()
+                };
+            }
         }
         self.record.is_settled = false;
         Ok(())
     }
 
     pub fn frame(&mut self, sync: Sync, trouble: Trouble) -> Result<Trace<S>, Broken> {
-        let (window, amp, delay) = (sync.window::<S>(), &mut self.amp, &mut NoDelay);
+        let crystals = |s: &S| s.as_bytes()[0] & 0x03;
+        let has_new_crystals = S::NAME == "tda8376"
+            && crystals(self.amp.settings()) != crystals(&self.chip().registers());
+        self.record.may_restart |= has_new_crystals || self.record.is_asleep;
+        let (window, amp, delay) = (sync.window::<S>(), &mut self.amp, &mut Delay);
         // With no sync, there is no VP edge either.
         if let Some(window) = window {
             amp.bus().chip.begin_frame(window);
@@ -169,8 +195,13 @@ impl<S: Subject> World<S> {
         let is_waiting = is_dark && !record.wants_dark();
         record.calls_to_light = if is_waiting { 3.min(record.calls_to_light + 1) } else { 0 };
         record.is_settled = result == Some(Ok(FrameOutcome::Done));
-        record.must_start &= !(trace.is_healthy && is_dark && S::STATUS.is_empty());
+        record.must_start &= !(is_dark && S::STATUS.is_empty());
+        if trace.strain.has_stopped || trace.result.is_none() || !trace.is_healthy {
+            record.failed_starts = 2.min(record.failed_starts + u8::from(S::NAME == "imac-g3"));
+        }
         if let Some(Ok(_)) = result {
+            record.failed_starts *= u8::from(record.is_asleep);
+            record.may_restart &= is_dark;
             record.must_start = false;
             let counts = is_dark || record.is_reset_unnoticed;
             record.dark_calls = record.dark_calls.saturating_sub(counts.into());
@@ -181,7 +212,7 @@ impl<S: Subject> World<S> {
 
     fn manual(&mut self, call: Call, trouble: Trouble) -> Result<(), Broken> {
         let (window, amp) = (Sync::Tight.window::<S>().unwrap(), &mut self.amp);
-        let delay = &mut NoDelay;
+        let delay = &mut Delay;
         amp.bus_mut().begin_call(trouble);
         let result = match call {
             Call::Flush => call!(trouble, amp.flush()),
@@ -197,6 +228,7 @@ impl<S: Subject> World<S> {
         };
         let trace = self.trace(result.map(|result| result.map(|()| FrameOutcome::Done)));
         promises::check_manual_call(self, &trace)?;
+        self.record.may_restart |= matches!(call, Call::PowerUp | Call::PowerDown);
         if matches!(call, Call::PowerUp | Call::Refresh) && result == Some(Ok(())) {
             self.record.must_start = false;
         }
@@ -209,8 +241,11 @@ impl<S: Subject> World<S> {
         result: Option<Result<FrameOutcome, SequenceError<ErrorKind>>>,
     ) -> Trace<S> {
         let bus = self.amp.bus_mut();
+        bus.tube.catch_up();
+        self.record.has_overvoltage |= bus.has_read_overvoltage;
+        self.record.may_restart |= self.record.has_overvoltage;
         let is_healthy = result.is_some() && !bus.has_failed;
-        Trace { result, is_healthy, writes: std::mem::take(&mut bus.writes) }
+        Trace { result, is_healthy, writes: std::mem::take(&mut bus.writes), strain: bus.strain }
     }
 
     fn end_call(&mut self, trace: &Trace<S>) {
@@ -224,6 +259,8 @@ impl<S: Subject> World<S> {
         }
         if let Some(Err(Bus(_) | Reset | ReadBack { .. })) = trace.result {
             (self.record.must_start, self.record.is_reset_unnoticed) = (true, false);
+            // An iMac cannot show whether it has lost its power.
+            self.record.may_restart |= S::NAME == "imac-g3";
         }
         if self.chip().registers() == *self.amp.settings() && !self.amp.is_blanked() {
             self.record.is_reset_unnoticed = false;

@@ -18,10 +18,13 @@
 //! Starting, sleeping and waking make the Mac's own writes, in its order. A start that is blanked, or
 //! follows a lit picture, first sets contrast to 0, and a stop in mid-start first clears bit 7 of 12h.
 //!
-//! Registers 10h and 13h
-//! (power) have no fields: they get the bytes in the machine's own EEPROM, whatever is staged.
-//! Contrast and brightness are clamped to the factory's limits, except that contrast can always go
-//! down to 0.
+//! Each start switches the tube off and on. So if one fails, [`frame`](crate::Sequencer::frame) clears
+//! that bit as soon as it can, tries once more at once, and then waits 128 calls, doubling that with
+//! each failure up to 16,384.
+//!
+//! Registers 10h and 13h (power) have no fields: they get the bytes in the machine's own EEPROM,
+//! whatever is staged. Contrast and brightness are clamped to the factory's limits, except that
+//! contrast can always go down to 0.
 //!
 //! Waking sends only four registers. If the board may have lost power in its sleep, call
 //! [`invalidate`](crate::Sequencer::invalidate) before `power_up`. [`frame`](crate::Sequencer::frame)
@@ -57,7 +60,8 @@
 //!   drives near 0 for a dark picture, so that they are not saved as a calibration.
 //! - What register 10h does is unknown, and so are the bits of the status.
 //! - Bit 7 of 12h is set once in each start-up, perhaps to degauss. The Macs leave it set for 10 s,
-//!   probably while they boot, and other firmware clears it at once. We leave it for 1 s.
+//!   probably while they boot, and other firmware clears it at once. We leave it for 1,765 ms: a
+//!   wait of 1 s, and then the writes of 01h to 11h.
 //! - Two Macs of the three write E4h to the height (08h) just before they set that bit, and one
 //!   project holds that degaussing needs it. We follow the Mac that does not send it.
 //! - Directions come from sweeps of Apple's adjustment program. Another project reverses those
@@ -181,6 +185,8 @@ const SEQUENCE: Sequence<Settings> = Sequence {
     ]),
     down: &[Step::EndPulse(0x12), Step::Darken, Step::Write(0x08, 0x80), BLANK, POWER_OFF],
     gap_millis: 45,
+    stop_millis: 0,
+    cycles_power: true,
     is_self_blanking: true,
     // Never refresh the power register: that would start the tube of a board that has lost its
     // other registers.

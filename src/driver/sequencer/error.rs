@@ -50,6 +50,12 @@ pub enum SequenceError<E> {
     },
     /// The chip's table has no [`DARK`](crate::RegisterMap::DARK).
     CannotDarken,
+    /// The chip's X-ray protection has seen overvoltage, so [`frame`](crate::Sequencer::frame) keeps
+    /// the set dark and in standby until [`wake`](crate::Sequencer::wake). The set needs repair.
+    Overvoltage,
+    /// An iMac's start has failed twice or more in a row, so [`frame`](crate::Sequencer::frame) is
+    /// waiting before it switches the tube again. [`wake`](crate::Sequencer::wake) ends the wait.
+    StartPostponed,
 }
 
 impl<E: Debug> Display for SequenceError<E> {
@@ -81,6 +87,12 @@ impl<E: Debug> Display for SequenceError<E> {
                 write!(f, "the EEPROM does not fit the layout, at byte {offset:#04x}")
             }
             Self::CannotDarken => f.write_str("the chip's table does not say what darkens it"),
+            Self::Overvoltage => {
+                f.write_str("the X-ray protection has seen overvoltage: the set needs repair")
+            }
+            Self::StartPostponed => {
+                f.write_str("the start keeps failing, so the next try is put off: check the bus")
+            }
         }
     }
 }

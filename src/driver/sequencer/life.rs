@@ -2,9 +2,11 @@
 
 use core::mem::replace;
 
+use super::backoff::Backoff;
 use crate::map::RegisterMap;
 use crate::map::image::Image;
-use crate::map::sequence::Step;
+use crate::map::sequence::{Handshake, Step};
+use crate::map::status::StatusBytes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -18,6 +20,17 @@ pub(super) enum State {
     Running,
     /// The chip was running, and `power_down` then succeeded.
     Asleep,
+}
+
+/// What is known of a deflection that takes time to stop, as a TDA8376's line drive does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Hash))]
+pub(super) enum Deflection {
+    MayRun,
+    /// The chip has been put in standby, and nothing has waited for that yet.
+    Stopping,
+    Stopped,
 }
 
 /// A chip's life. While a start, a stop or a status read is under way the chip counts as off, so
@@ -35,12 +48,27 @@ pub(super) struct Life {
     may_be_lit: bool,
     /// Whether a start-up has begun its [`Step::Pulse`], and has not finished.
     is_pulsing: bool,
+    pub(super) deflection: Deflection,
+    pub(super) backoff: Backoff,
+    /// Whether any status has shown overvoltage since the last `wake`.
+    pub(super) has_overvoltage: bool,
+    /// Whether the last status showed a failed vertical output stage.
+    pub(super) has_vertical_failure: bool,
 }
 
 impl Life {
     pub(super) const fn new<S: RegisterMap>() -> Self {
         let state = if S::__SEQUENCE.is_none() { State::Unstarted } else { State::Off };
-        Self { state, is_dark: false, may_be_lit: false, is_pulsing: false }
+        Self {
+            state,
+            is_dark: false,
+            may_be_lit: false,
+            is_pulsing: false,
+            deflection: Deflection::MayRun,
+            backoff: Backoff::NONE,
+            has_overvoltage: false,
+            has_vertical_failure: false,
+        }
     }
 
     pub(super) const fn is_running(&self) -> bool {
@@ -72,11 +100,6 @@ impl Life {
         replace(&mut self.state, State::Off)
     }
 
-    /// Undoes [`suspend`](Self::suspend).
-    pub(super) const fn resume(&mut self, state: State) {
-        self.state = state;
-    }
-
     /// Returns the steps that start or wake the chip.
     pub(super) fn begin_start<S: RegisterMap>(&mut self) -> &'static [Step] {
         self.is_dark = false;
@@ -87,7 +110,7 @@ impl Life {
     }
 
     pub(super) const fn finish_start(&mut self) {
-        (self.state, self.is_pulsing) = (State::Running, false);
+        (self.state, self.is_pulsing, self.backoff) = (State::Running, false, Backoff::NONE);
     }
 
     /// Returns the state that the chip had, for [`finish_stop`](Self::finish_stop).
@@ -104,13 +127,22 @@ impl Life {
 
     /// Records that `step` is about to be sent, and says whether it has anything to do.
     pub(super) const fn begin_step(&mut self, step: Step) -> bool {
-        self.is_pulsing |= matches!(step, Step::Pulse(..));
+        match step {
+            Step::Pulse(..) => self.is_pulsing = true,
+            Step::Light => self.deflection = Deflection::MayRun,
+            _ => {}
+        }
         self.is_pulsing || !matches!(step, Step::EndPulse(_))
     }
 
     pub(super) const fn finish_step(&mut self, step: Step) {
         match step {
-            Step::Darken | Step::DarkenIfLit => self.may_be_lit = false,
+            Step::Darken | Step::DarkenIfLit => {
+                self.may_be_lit = false;
+                if let Deflection::MayRun = self.deflection {
+                    self.deflection = Deflection::Stopping;
+                }
+            }
             Step::EndPulse(_) => self.is_pulsing = false,
             _ => {}
         }
@@ -124,8 +156,19 @@ impl Life {
         }
     }
 
-    /// Records that the chip has been reset, which puts its picture out.
-    pub(super) const fn note_reset(&mut self) {
-        (self.may_be_lit, self.is_dark) = (false, false);
+    /// Takes in a status. `before` is the state that the chip had as the read began.
+    pub(super) fn finish_read<S: RegisterMap>(&mut self, before: State, status: &StatusBytes) {
+        self.state = before;
+        let Some(Handshake { reset, overvoltage, vertical_failure, .. }) = S::SEQUENCE.handshake
+        else {
+            return;
+        };
+        self.has_overvoltage |= overvoltage.code(status) != 0;
+        self.has_vertical_failure = vertical_failure.code(status) != 0;
+        if reset.code(status) != 0 {
+            // A reset stops the deflection, and leaves anything in the registers.
+            (self.state, self.deflection) = (State::Off, Deflection::Stopped);
+            (self.may_be_lit, self.is_dark) = (false, false);
+        }
     }
 }

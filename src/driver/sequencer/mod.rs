@@ -1,5 +1,6 @@
 //! The [`Sequencer`], which starts and stops a chip by the chip's own rule.
 
+mod backoff;
 mod eeprom;
 pub(crate) mod error;
 pub(crate) mod frame;
@@ -170,6 +171,18 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         self.amp.is_blanked()
     }
 
+    /// Whether a TDA8376's status has shown overvoltage (XPR) since the last [`wake`](Self::wake), in
+    /// any call that read it. [`frame`](Self::frame) then keeps the set stopped, and no other call does.
+    pub const fn has_overvoltage(&self) -> bool {
+        S::SEQUENCE.handshake.is_some() && self.life.has_overvoltage
+    }
+
+    /// Whether a TDA8376's last status showed a failed vertical output stage (NDF). That stops
+    /// nothing, as a board with no guard signal always shows it.
+    pub const fn has_vertical_failure(&self) -> bool {
+        self.life.has_vertical_failure
+    }
+
     fn is_dark(&self) -> bool {
         self.life.is_dark() || self.is_running() && self.amp.core().is_hidden()
     }
@@ -205,8 +218,9 @@ twins!(
             twin!(self.flush())
         }
 
-        /// Sends all that is pending. A change to a field that the status reads back starts the chip
-        /// afresh, so that it is dark until the field has been checked.
+        /// Sends all that is pending. A change of a TDA8376's crystals starts the chip afresh, so that
+        /// it is dark until they have been checked. With no delay, this cannot wait the 150 ms that the
+        /// line drive takes to stop, so use [`power_up`](Self::power_up) for that change.
         ///
         /// # Errors
         ///
@@ -241,8 +255,8 @@ twins!(
         /// Sends as much as fits in `window`, as [`Driver::flush_within`] does. If the chip's status
         /// must be read first, that takes the first part of the window.
         ///
-        /// A change to a field that the status reads back, such as a TDA8376's crystals, starts the
-        /// chip afresh. **That runs past the window's end,** but only once the picture is dark: the
+        /// A change of a TDA8376's crystals starts the chip afresh as in `flush`, with no wait for the
+        /// line drive. **That runs past the window's end,** but only once the picture is dark: the
         /// window must hold the status read and one write.
         ///
         /// # Errors
@@ -311,7 +325,7 @@ twins!(
             }
         }
 
-        /// Flushes, and checks a field that the status reads back if it was sent.
+        /// Flushes. If that sent the register of a TDA8376's crystals, it checks them in the status.
         fn send(&mut self) -> Result<(), SequenceError<I2C::Error>> {
             let must_verify = is_read_back::<S>(self.amp.core().pending());
             twin!(self.amp.flush()).map_err(|error| self.fail(SequenceError::Bus(error)))?;

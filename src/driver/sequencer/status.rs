@@ -19,13 +19,16 @@ const READY_PAUSE_MILLIS: u32 = 10;
 #[derive(PartialEq, Eq)]
 pub(super) enum Next {
     Send,
-    /// Run the start-up again, because the field that the status reads back is about to change.
+    /// Run the start-up again, because a setting that must change in standby is about to change:
+    /// a TDA8376's crystals.
     Restart,
 }
 
 twins!(
     impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
         /// Reads the chip's status. Write-only chips lack this.
+        ///
+        /// If it shows [overvoltage](Self::has_overvoltage), the next [`frame`](Self::frame) stops the set.
         ///
         /// # Errors
         ///
@@ -50,15 +53,12 @@ twins!(
             Ok(S::STATUS.iter().map(move |field| field.read(&status)))
         }
 
-        fn read(&mut self) -> Result<StatusBytes, SequenceError<I2C::Error>> {
+        pub(super) fn read(&mut self) -> Result<StatusBytes, SequenceError<I2C::Error>> {
             // A read that is cut short may clear the chip's reset flag unseen.
             let before = self.life.suspend();
             let status =
                 twin!(self.amp.read()).map_err(|error| self.fail(SequenceError::Bus(error)))?;
-            match S::SEQUENCE.handshake {
-                Some(handshake) if handshake.reset.code(&status) != 0 => self.life.note_reset(),
-                _ => self.life.resume(before),
-            }
+            self.life.finish_read::<S>(before, &status);
             Ok(status)
         }
 
@@ -95,10 +95,10 @@ twins!(
     }
 );
 
-/// Checks `status` for a reset, a wrong part, or a read-back that differs from the settings. If the
-/// register that is read back is in `unsent`, a difference means a restart and not a fault.
+/// Checks `status` for a reset, a wrong part, or an echo (a TDA8376's crystals) that differs from
+/// the setting. If that setting's register is in `unsent`, a difference means a restart and not a fault.
 fn check<S: RegisterMap, E>(
-    &Handshake { reset, other_part, echo: (echo, field), echo_name }: &Handshake,
+    &Handshake { reset, other_part, echo: (echo, field), echo_name, .. }: &Handshake,
     status: &StatusBytes,
     settings: &S,
     unsent: Registers,
@@ -116,7 +116,7 @@ fn check<S: RegisterMap, E>(
     }
 }
 
-/// Whether one of `registers` holds the field that the chip's status reads back.
+/// Whether one of `registers` holds the setting that the chip's status repeats: a TDA8376's crystals.
 pub(super) fn is_read_back<S: RegisterMap>(registers: Registers) -> bool {
     let handshake = S::SEQUENCE.handshake;
     handshake.is_some_and(|handshake| registers & only(handshake.echo.1.register()) != 0)

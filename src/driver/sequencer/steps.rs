@@ -32,7 +32,7 @@ pub(super) fn batch<S: RegisterMap>(step: Step, n: usize, core: &Core<S>) -> Opt
             let lit = image.differences(&image.darkened());
             S::__DARK.iter().rev().map(register_of).filter(|register| register & lit != 0).nth(n)?
         }
-        Step::Wait(_) | Step::AwaitReady | Step::Verify => 0,
+        Step::Wait(_) | Step::AwaitReady | Step::AwaitStop | Step::Verify => 0,
     };
     (registers != 0).then(|| Batch::aside(image, registers))
 }

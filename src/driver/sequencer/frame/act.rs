@@ -5,6 +5,7 @@ use crate::driver::core::{Batch, Flush};
 use crate::driver::pass::Pass;
 use crate::driver::sequencer::Sequencer;
 use crate::driver::sequencer::error::SequenceError;
+use crate::driver::sequencer::power::Start;
 use crate::driver::sequencer::status::{Next, after_status_read};
 use crate::driver::twins::twins;
 use crate::driver::window::Window;
@@ -23,13 +24,16 @@ twins!(
             let hiding_writes = if self.is_dark() { 0 } else { S::HIDING };
             self.amp.bus_mut().expect_visible(hiding_writes);
             match send {
-                Send::Hide => return twin!(self.hide()),
-                Send::Stop => return twin!(self.stop(window.is_some())),
+                Send::Hide => return twin!(self.keep_safe()),
+                Send::Stop => return twin!(self.stop(window.is_some(), delay)),
                 Send::Start => return twin!(self.start_dark(delay)),
                 _ => {}
             }
 
             let next = twin!(self.handshake(self.amp.core().pending()))?;
+            if self.has_overvoltage() {
+                return Err(SequenceError::Overvoltage);
+            }
             if next == Next::Restart && send != Send::Nothing {
                 self.begin_hidden_start();
                 // At once, as the window has no room for the start's own status read.
@@ -115,13 +119,33 @@ twins!(
                 twin!(self.load_factory())?;
             }
             if S::SEQUENCE.is_self_blanking {
-                self.amp.core_mut().skip_darkening();
+                twin!(self.hide())?;
+                twin!(self.end_pulse())?;
             }
-            twin!(self.start(true, delay))
+            // An iMac that has not even taken those writes has not been switched, so that is no try.
+            if S::SEQUENCE.cycles_power {
+                self.life.backoff.begin_try();
+            }
+            twin!(self.start(Start::Frame, !S::SEQUENCE.is_self_blanking, delay))
+        }
+
+        /// Does only what cannot wait: it darkens, ends an iMac's pulse, and looks for overvoltage.
+        fn keep_safe(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+            self.life.backoff.count_call();
+            twin!(self.hide())?;
+            twin!(self.end_pulse())?;
+            if S::SEQUENCE.handshake.is_some() {
+                twin!(self.read())?;
+            }
+            Ok(())
         }
 
         /// Hides the picture, and runs the chip's power-down.
-        fn stop(&mut self, has_window: bool) -> Result<(), SequenceError<I2C::Error>> {
+        fn stop(
+            &mut self,
+            has_window: bool,
+            delay: &mut impl DelayNs,
+        ) -> Result<(), SequenceError<I2C::Error>> {
             // A window may hold only one write, and a power-down's first may not hide the picture:
             // an S1D2506's sets contrast, and an iMac's may have a pulse to end.
             let hides_first = const { S::__DARK[0].place.register() == S::__BLANK[0].place.register() }
@@ -134,6 +158,7 @@ twins!(
             }
             twin!(self.power_down())?;
             self.amp.core_mut().skip_darkening();
+            twin!(self.await_stop(delay));
             Ok(())
         }
     }

@@ -3,6 +3,7 @@
 /// All that the decision depends on.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Facts {
+    pub(super) has_overvoltage: bool,
     pub(super) is_asleep: bool,
     pub(super) chip: Chip,
     pub(super) picture: Picture,
@@ -23,6 +24,8 @@ pub(super) enum Chip {
     Running,
     /// It needs its start-up sequence, as a TDA8376 or an iMac can.
     Unstarted,
+    /// It is an iMac whose start has failed so often that the next try must wait.
+    BackingOff,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +59,7 @@ pub(super) enum Fit {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Send {
     Nothing,
-    /// Only the writes that darken the picture, if a blank has any left.
+    /// Only what cannot wait: any writes that darken the picture, and the end of an iMac's pulse.
     Hide,
     /// The write that hides the picture, and the chip's power-down.
     Stop,
@@ -93,10 +96,14 @@ pub(super) const fn decide(facts: Facts) -> (Send, Resend) {
     let share = if facts.is_refresh_overdue { Resend::One } else { Resend::Later };
 
     match facts {
+        // 1: The set is stopped, and again in every call, as a chip that is reset may run.
+        Facts { has_overvoltage: true, .. } => (Send::Stop, Resend::Nothing),
         // 2: Sleep waits for no window. The stop is repeated, as a chip that loses power comes back lit.
         Facts { is_asleep: true, .. } => (Send::Stop, Resend::Nothing),
         // 2: An invalid window is an error, which holds back everything but darkness.
         Facts { fit: Invalid, .. } => (Send::Hide, Resend::Nothing),
+        // 1: A tube is not switched off and on over and over.
+        Facts { chip: Chip::BackingOff, .. } => (Send::Hide, Resend::Nothing),
         // 2, 5: A start begins by hiding the picture, so it needs no window.
         Facts { chip: Chip::Unstarted, .. } => (Send::Start, Resend::Nothing),
 

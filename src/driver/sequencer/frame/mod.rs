@@ -5,12 +5,14 @@ mod decide;
 pub(super) mod reasons;
 
 use super::Sequencer;
+use super::backoff::Backoff;
 use super::error::SequenceError;
 use super::status::{after_status_read, include_status_read};
 use crate::driver::pass::Pass;
 use crate::driver::twins::twins;
 use crate::driver::window::{Window, WindowError};
 use crate::map::RegisterMap;
+use crate::map::image::Image;
 use decide::{Chip, Facts, Fit, Picture, Send, decide};
 use reasons::Hold;
 
@@ -74,11 +76,12 @@ twins!(
         ///
         /// # Promises
         ///
-        /// The reasons to be dark are your blank, a start and sleep. Each begins and ends by itself.
-        /// Where two promises conflict, the earlier one wins.
+        /// The reasons to be dark are your blank, a start, sleep and overvoltage. Each begins and ends
+        /// by itself. Where two promises conflict, the earlier one wins.
         ///
         /// 1. **No harm.** It does not stop, restart or degauss a running set without cause. It sends
-        ///    no value past a limit, other than the fixed bytes of a blank, a start or a stop.
+        ///    no value past a limit, other than the fixed bytes of a blank, a start or a stop. It stops
+        ///    a set that reports [overvoltage](Self::has_overvoltage).
         /// 2. **Darkness.** Once there is a reason to be dark, the next call sends the write that hides
         ///    the picture, whatever the window. [`unblank_after(n)`](Self::unblank_after) gives n calls
         ///    that end dark.
@@ -112,14 +115,19 @@ twins!(
         /// |--:|--:|--:|--:|--:|--:|
         /// | 0.5 ms | 3.8 ms | 2.2 ms | 5.2 ms | 4.1 ms | 5.8 ms |
         ///
-        /// Two starts also wait on `delay`: a TDA8376's for up to 200 ms while its reset ends, and
-        /// **an iMac's for 3.2 s.**
+        /// Some calls also wait on `delay`. **An iMac's start takes 3.2 s.** A TDA8376's polls the status
+        /// for up to 200 ms while a reset ends, and its line drive takes 150 ms to stop, for a sleep,
+        /// overvoltage or new crystals.
         ///
         /// # Errors
         ///
         /// The bus's error, one of the EEPROM's, or what is wrong with the chip's status. Go on
-        /// calling: the next calls start the chip again. Or the window's clock or line rate is
-        /// invalid. Then a chip that is running goes on running, and gets only writes that darken it.
+        /// calling: the next calls start the chip again, an iMac
+        /// [ever more slowly](SequenceError::StartPostponed). Only
+        /// [`Overvoltage`](SequenceError::Overvoltage) lasts until `wake`.
+        ///
+        /// Or the window's clock or line rate is invalid. Then a chip that is running goes on running,
+        /// and gets only writes that darken it.
         ///
         /// For a chip with no [`DARK`](RegisterMap::DARK) fields, a call of this fails the build.
         pub fn frame(
@@ -127,33 +135,56 @@ twins!(
             window: Option<Window>,
             delay: &mut impl DelayNs,
         ) -> Result<FrameOutcome, SequenceError<I2C::Error>> {
+            let had_overvoltage = self.has_overvoltage();
+            let outcome = twin!(self.run_frame(window.as_ref(), delay));
+            if self.has_overvoltage() && !had_overvoltage {
+                // The status has just changed the facts, and the stop must not wait for a call.
+                _ = twin!(self.run_frame(window.as_ref(), delay));
+            }
+            if self.has_overvoltage() { Err(SequenceError::Overvoltage) } else { outcome }
+        }
+
+        fn run_frame(
+            &mut self,
+            window: Option<&Window>,
+            delay: &mut impl DelayNs,
+        ) -> Result<FrameOutcome, SequenceError<I2C::Error>> {
             self.begin_frame();
-            let (facts, misfit) = self.gather(window.as_ref());
+            let (facts, misfit) = self.gather(window);
             let (send, resend) = decide(facts);
 
-            let on_time = window.as_ref().filter(|_| facts.fit == Fit::OnTime);
+            let on_time = window.filter(|_| facts.fit == Fit::OnTime);
             if let Err(error) = twin!(self.act((send, resend), on_time, delay)) {
                 return Err(twin!(self.give_up(error)));
             }
             let overrun = match misfit {
+                _ if facts.has_overvoltage => return Err(SequenceError::Overvoltage),
+                _ if facts.chip == Chip::BackingOff && !facts.is_asleep => {
+                    return Err(SequenceError::StartPostponed);
+                }
                 Some(WindowError::TooShort { needed_micros, .. }) => Some(needed_micros),
                 Some(invalid) if !facts.is_asleep => return Err(SequenceError::Window(invalid)),
                 _ => None,
             };
             self.count_call(facts, send);
-            Ok(self.outcome(window.as_ref().filter(|_| facts.fit != Fit::Invalid), overrun))
+            Ok(self.outcome(window.filter(|_| facts.fit != Fit::Invalid), overrun))
         }
 
         /// Ends a call that failed, so that the next starts the chip afresh.
         fn give_up(&mut self, error: SequenceError<I2C::Error>) -> SequenceError<I2C::Error> {
             self.invalidate();
             // An iMac whose EEPROM is silent, or a TDA8376 that was reset, can still be darkened.
-            let takes_writes =
-                !matches!(error, SequenceError::Bus(_) | SequenceError::OtherPart { .. });
+            let takes_writes = !matches!(
+                error,
+                SequenceError::Bus(_)
+                    | SequenceError::OtherPart { .. }
+                    | SequenceError::Overvoltage
+            );
             if S::__SEQUENCE.is_some() && takes_writes && self.reasons.holds_dark() {
                 self.begin_hidden_start();
                 _ = twin!(self.hide());
             }
+            _ = twin!(self.end_pulse());
             error
         }
     }
@@ -185,6 +216,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     /// Has [`frame`](Self::frame) darken the picture and [power the chip down](Self::power_down),
     /// and keep it so until [`wake`](Self::wake). No I/O.
     ///
+    /// Once `frame` has returned `Done`, the deflection has stopped and you may cut the set's supply.
+    ///
     /// It works whatever state the chip is in, and needs no EEPROM. To sleep in the middle of a
     /// start, drop the future of `frame_async` first. If the set then cuts the chip's power, `frame`
     /// returns the bus's error at each call, which does no harm.
@@ -192,12 +225,14 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         self.reasons.is_asleep = true;
     }
 
-    /// Ends a [`sleep`](Self::sleep). No I/O.
+    /// Ends a [`sleep`](Self::sleep), a stop for [overvoltage](Self::has_overvoltage), or the
+    /// [wait](SequenceError::StartPostponed) before another try at a start. No I/O.
     ///
-    /// It assumes that the chip has lost its power, so [`frame`](Self::frame) runs the whole
-    /// start-up. That holds even with no sleep before it: call it once, not in every frame.
+    /// It assumes that the chip has lost its power, so [`frame`](Self::frame) starts the chip
+    /// again. That holds even with no sleep before it: call it once, not in every frame.
     pub const fn wake(&mut self) {
         self.reasons.is_asleep = false;
+        (self.life.has_overvoltage, self.life.backoff) = (false, Backoff::NONE);
         self.invalidate();
     }
 
@@ -221,7 +256,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         self.refresh.default_to_one_window_in(REFRESH_SHARE);
         self.reasons.begin_call();
         self.follow_reasons();
-        if self.reasons.is_asleep {
+        if self.reasons.is_asleep || self.has_overvoltage() {
             if !(self.is_dark() && self.amp.core().is_hidden()) {
                 self.life.suspend();
                 self.amp.core_mut().begin_darkening();
@@ -271,13 +306,17 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
             }
             (_, Some(_)) => Fit::Invalid,
         };
+        let chip = if S::__SEQUENCE.is_none() || self.is_running() {
+            Chip::Running
+        } else if S::SEQUENCE.cycles_power && self.life.backoff.is_waiting() {
+            Chip::BackingOff
+        } else {
+            Chip::Unstarted
+        };
         let facts = Facts {
+            has_overvoltage: self.has_overvoltage(),
             is_asleep: self.reasons.is_asleep,
-            chip: if S::__SEQUENCE.is_none() || self.is_running() {
-                Chip::Running
-            } else {
-                Chip::Unstarted
-            },
+            chip,
             picture,
             has_changes: core.pending() != 0,
             fit,

@@ -8,10 +8,10 @@ use super::*;
 
 fn every_decision() -> Vec<(Facts, Send, Resend)> {
     let mut decisions = Vec::new();
-    for chip in [Chip::Running, Chip::Unstarted] {
+    for chip in [Chip::Running, Chip::Unstarted, Chip::BackingOff] {
         for picture in [Lit, ToHide, HeldDark, Settling, ToLight] {
             for fit in [OnTime, Late, TooShort, Invalid, NoSync] {
-                for flags in 0..1 << 5 {
+                for flags in 0..1 << 6 {
                     let flag = |n: u8| flags >> n & 1 != 0;
                     let facts = Facts {
                         chip,
@@ -22,6 +22,7 @@ fn every_decision() -> Vec<(Facts, Send, Resend)> {
                         is_change_overdue: flag(2),
                         is_lighting_overdue: flag(3),
                         is_refresh_overdue: flag(4),
+                        has_overvoltage: flag(5),
                     };
                     let (send, resend) = decide(facts);
                     decisions.push((facts, send, resend));
@@ -44,13 +45,19 @@ fn check(given: impl Fn(Facts) -> bool, holds: impl Fn(Facts, Send, Resend) -> b
 
 /// Whether nothing stands in the way of a picture but the picture's own state and the window.
 fn is_running(facts: Facts) -> bool {
-    facts.chip == Chip::Running && !facts.is_asleep && facts.fit != Invalid
+    facts.chip == Chip::Running
+        && !facts.is_asleep
+        && !facts.has_overvoltage
+        && facts.fit != Invalid
 }
 
 #[test]
-fn a_set_is_stopped_only_for_sleep_and_started_only_if_it_is_not_running() {
-    check(|_| true, |facts, send, _| (send == Send::Stop) == facts.is_asleep);
-    check(|facts| facts.chip == Chip::Running, |_, send, _| send != Send::Start);
+fn a_set_is_stopped_only_for_sleep_or_overvoltage_and_started_only_if_it_may_be() {
+    check(
+        |_| true,
+        |facts, send, _| (send == Send::Stop) == (facts.is_asleep || facts.has_overvoltage),
+    );
+    check(|facts| facts.chip != Chip::Unstarted, |_, send, _| send != Send::Start);
 }
 
 #[test]
