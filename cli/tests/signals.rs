@@ -279,6 +279,33 @@ fn other_buses_are_refused() {
     decode("--scl D0 --sda D1", spi).warns("do not look like I2C");
 }
 
+/// With MOSI as SCL and MISO as SDA, each packet reads as an acknowledged write to 0x18, and the polls
+/// between them as chatter.
+#[test]
+fn an_spi_bus_whose_data_lines_spell_writes_is_refused() {
+    let (packet, poll) =
+        (&[0xa5, 0x55, 0x55, 0x55, 0x54, 0x40, 0x55, 0x55, 0x55, 0x55][..], &[0xff][..]);
+    let mut samples = Vec::new();
+    for command in [poll, poll, packet, poll, poll].repeat(8) {
+        // The chip answers with its status, and then zeros.
+        for (mosi, miso) in command.iter().zip([0x0f].into_iter().chain([0; 9])) {
+            let bits = (0..8).rev().map(|n| (mosi >> n & 1) << 1 | (miso >> n & 1) << 2);
+            samples.extend(bits.flat_map(|data| [data, data | 1]));
+        }
+        samples.extend([0; 8]);
+    }
+    let capture = session(1, &["D0", "D1", "D2"], &samples);
+    assert!(decode("--scl D1 --sda D2", &capture).warns("").contains("write 0x18: 00 00 00\n"));
+    assert_eq!(decode("", capture).fails("no two channels look like I2C").out, "");
+}
+
+#[test]
+#[ignore = "needs the real captures: set CRT_PREAMP_CAPTURES"]
+fn real_capture_of_an_spi_radio_is_refused() {
+    let run = run(&["decode", &real_capture("spi-radio-not-i2c.sr")], "");
+    assert_eq!(run.fails("no two channels look like I2C").out, "");
+}
+
 #[test]
 fn a_bus_is_found_among_64_busy_channels() {
     let mut random = Random(0x0fed_cba9_8765_4321);

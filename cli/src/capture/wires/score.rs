@@ -18,7 +18,8 @@ pub struct Score {
     empty: u64,
     /// How many of the `broken` transfers ended before their first byte.
     broken_early: u64,
-    /// The bytes in whole transfers that had an ACKed address and data, and no ACK after a NACK.
+    /// The bytes in whole transfers that had a clear start, an ACKed address and data, and no ACK
+    /// after a NACK. An SPI bus's data lines can spell all but the start, as they change together.
     sound_bytes: u64,
     acks_after_nack: u64,
     /// The capture began in mid-transfer, or never has a start.
@@ -34,6 +35,7 @@ pub struct Score {
 #[derive(Clone, Copy, Default)]
 struct Tally {
     bytes: u64,
+    had_clear_start: bool,
     has_one: bool,
     has_zero: bool,
     has_nack: bool,
@@ -48,13 +50,14 @@ impl Score {
             Symbol::Address(byte, ack) | Symbol::Data(byte, ack) => {
                 let transfer = &mut self.transfer;
                 transfer.bytes += 1;
+                transfer.had_clear_start = decoder.had_clear_start();
                 transfer.has_one |= byte != 0;
                 transfer.has_zero |= byte != 0xff;
                 transfer.has_ack_after_nack |= ack && transfer.has_nack;
                 self.acks_after_nack += u64::from(ack && transfer.has_nack);
                 transfer.has_nack = !ack;
                 transfer.acked_nonzero += u64::from(ack && byte != 0);
-                self.has_clear_address |= decoder.had_clear_start() && transfer.has_one;
+                self.has_clear_address |= transfer.had_clear_start && transfer.has_one;
                 self.bytes += 1;
             }
             Symbol::Start(ending) | Symbol::Stop(ending) => self.end(ending),
@@ -77,7 +80,8 @@ impl Score {
                 self.whole += 1;
                 if !transfer.has_ack_after_nack {
                     self.evidence += (2 * transfer.acked_nonzero).max(1);
-                    if transfer.bytes > 1 && transfer.acked_nonzero > 0 {
+                    if transfer.had_clear_start && transfer.bytes > 1 && transfer.acked_nonzero > 0
+                    {
                         self.sound_bytes += transfer.bytes;
                     }
                 }
