@@ -29,7 +29,7 @@ pub fn choose(
         return Ok([scl, sda]);
     }
 
-    let [named, any] = [true, false].map(|by_name| pairs(&names, flags, by_name));
+    let (named, any) = (named_pairs(&names, flags), pairs(names.len(), flags, |_, _| true));
     let mut ranked = match named[..] {
         [pair] if fits_signals(recording, pair, flags == [None; 2]) => return Ok(pair),
         [_] => Vec::new(),
@@ -85,21 +85,34 @@ fn list(names: &[String]) -> String {
     names.iter().take(MAX_CHANNELS).map(quote).collect::<Vec<_>>().join(", ")
 }
 
-/// The pairs of SCL and SDA that the flags allow, and with `by_name`, the channels' names too.
-fn pairs(names: &[String], flags: [Option<usize>; 2], by_name: bool) -> Vec<[usize; 2]> {
+/// The pairs that the names point to. Channels named exactly SCL and SDA come before those whose names
+/// only hold the word, such as `sda_oe`, unless a flag has chosen one of the others.
+fn named_pairs(names: &[String], flags: [Option<usize>; 2]) -> Vec<[usize; 2]> {
+    let is_exact = |channel: usize, wire: &str| names[channel].eq_ignore_ascii_case(wire);
+    // `I2C_SCL` and `scl1` name a wire, but an SPI bus's `SCLK` does not.
+    let has_word = |channel: usize, wire: &str| {
+        let mut words = names[channel].split(|c: char| !c.is_ascii_alphabetic());
+        words.any(|word| word.eq_ignore_ascii_case(wire))
+    };
+    let mut exact = pairs(names.len(), flags, is_exact);
+    exact.retain(|&[scl, sda]| is_exact(scl, "scl") && is_exact(sda, "sda"));
+    if exact.is_empty() { pairs(names.len(), flags, has_word) } else { exact }
+}
+
+/// The pairs of SCL and SDA among `count` channels that the flags allow. A wire with no flag is any
+/// channel that `is_named` for it, or any at all if none is.
+fn pairs(
+    count: usize,
+    flags: [Option<usize>; 2],
+    is_named: impl Fn(usize, &str) -> bool,
+) -> Vec<[usize; 2]> {
     let candidates = |wire: &str, flag: Option<usize>| -> Vec<usize> {
-        let free = || (0..names.len()).filter(|&channel| !flags.contains(&Some(channel)));
-        // `I2C_SCL` and `scl1` name a wire, but an SPI bus's `SCLK` does not.
-        let is_named = |&channel: &usize| {
-            let mut words = names[channel].split(|c: char| !c.is_ascii_alphabetic());
-            words.any(|word| word.eq_ignore_ascii_case(wire))
-        };
-        // One more than the limit is enough for `play` to report it.
+        let free = || (0..count).filter(|&channel| !flags.contains(&Some(channel)));
+        let named = || free().filter(|&channel| is_named(channel, wire));
+        // One more than the limit is enough for `rank` to report it.
         match flag {
             Some(channel) => vec![channel],
-            None if by_name && free().any(|channel| is_named(&channel)) => {
-                free().filter(is_named).take(MAX_CHANNELS + 1).collect()
-            }
+            None if named().next().is_some() => named().take(MAX_CHANNELS + 1).collect(),
             None => free().take(MAX_CHANNELS + 1).collect(),
         }
     };

@@ -1,0 +1,71 @@
+//! What a capture of the wires says of itself: its channels' names, and its header.
+
+mod common;
+mod wave;
+
+use common::*;
+use wave::*;
+
+const LISTED: &str = "write 0x44: 00 64\n";
+
+fn write() -> Wave {
+    Wave::idle().send(&[0x88, 0x00, 0x64]).stop()
+}
+
+/// Three writes, which begin once `write` has ended.
+fn busier() -> Wave {
+    let idle = Wave(vec![(true, true); write().0.len()]);
+    (0..3).fold(idle, |wave, _| wave.send(&[0xa0, 0x11, 0x22]).stop())
+}
+
+/// A VCD that declares `wires`, such as `a scl, b sda`. The identifiers `a` and `b` carry the first
+/// bus, and `c` and `d` the second.
+fn vcd(wires: &str, [first, second]: [&Wave; 2]) -> String {
+    let header: String =
+        wires.split(", ").map(|wire| format!("$var wire 1 {wire} $end\n")).collect();
+    let changes = (0..first.0.len().max(second.0.len())).map(|n| {
+        let [(a, b), (c, d)] = [first, second].map(|bus| *bus.0.get(n).unwrap_or(&(true, true)));
+        let [a, b, c, d] = [a, b, c, d].map(u8::from);
+        format!("#{n} {a}a {b}b {c}c {d}d\n")
+    });
+    format!("$timescale 1 us $end\n{header}$enddefinitions $end\n{}", changes.collect::<String>())
+}
+
+#[test]
+fn channels_named_exactly_scl_and_sda_are_the_bus() {
+    for wires in [
+        "c scl_o, d sda_o, a scl, b sda",
+        "a SCL, b Sda, c SCL2, d SDA2",
+        "a scl, b sda, c D2, d D3",
+    ] {
+        for flags in ["", "--scl scl", "--sda sda"] {
+            let listing = decode(flags, vcd(wires, [&write(), &busier()])).clean();
+            assert_eq!(transfers(listing), LISTED, "{wires}");
+        }
+    }
+
+    // More names hold the word than the signals could choose among.
+    let many: String = (0..70).map(|n| format!("x{n} sda_{n}, ")).collect();
+    let listing = decode("", vcd(&(many + "a scl, b sda"), [&write(); 2])).clean();
+    assert_eq!(transfers(listing), LISTED);
+
+    decode("", include_str!("captures/vcd-enable-taken-for-sda.vcd")).clean();
+    decode("", include_str!("captures/vcd-named-but-refused.vcd")).clean();
+}
+
+#[test]
+fn one_flag_is_enough_to_choose_another_bus() {
+    let capture = vcd("a SCL2, b SDA2, c SCL, d SDA", [&write(), &busier()]);
+    let profile = decode("--scl SCL2 --chip m61311 --profile", capture).warns("SDA is \"SDA2\"");
+    assert!(profile.contains("\ncontrast = 100\n") && !profile.contains("in doubt"), "{profile}");
+}
+
+#[test]
+fn exact_names_that_the_signals_contradict_are_reported() {
+    let swapped = vcd("a sda, b scl, c sda_oe", [&write(), &Wave::idle()]);
+    assert_eq!(transfers(decode("", swapped).warns("as named, the channels do not")), LISTED);
+
+    let wrong = vcd("a scl, b sda_in, d sda", [&write(), &Wave::idle()]);
+    let profile = decode("--chip m61311 --profile", wrong).warns("as named, the channels do not");
+    assert!(profile.starts_with("# in doubt: the bus that was read is not on"), "{profile}");
+}
