@@ -69,3 +69,35 @@ fn exact_names_that_the_signals_contradict_are_reported() {
     let profile = decode("--chip m61311 --profile", wrong).warns("as named, the channels do not");
     assert!(profile.starts_with("# in doubt: the bus that was read is not on"), "{profile}");
 }
+
+#[test]
+fn a_bus_that_is_listed_twice_is_one_bus() {
+    decode("", include_str!("captures/vcd-one-bus-two-names.vcd")).clean();
+
+    // The signals alone would not show that this is I²C.
+    let unanswered = Wave::idle().start().byte(0x8b, false).byte(0x12, true).stop();
+    for wires in [
+        "a scl, b sda, a SCL, b SDA",
+        "a scl, b sda, c scl, d sda",
+        "a i2c_scl, b i2c_sda, c chip_scl, d chip_sda",
+    ] {
+        assert_eq!(transfers(decode("", vcd(wires, [&write(); 2])).clean()), LISTED, "{wires}");
+        assert!(decode("", vcd(wires, [&unanswered; 2])).clean().contains("read  0x45: 12"));
+    }
+    for wires in ["a clock, b data, a D0, b D1", "a clock, b data, c D0, d D1"] {
+        let run = decode("", vcd(wires, [&write(); 2]));
+        assert_eq!(run.err.lines().count(), 1, "{run:?}");
+        assert_eq!(transfers(run.warns("SCL is \"clock\"")), LISTED);
+    }
+}
+
+#[test]
+fn a_second_bus_is_reported_whatever_its_names() {
+    for (wires, other) in
+        [("a scl, b sda, c scl, d sda", "scl"), ("a D0, b D1, c D2, d D3, c clock, d data", "D0")]
+    {
+        let run = decode("", vcd(wires, [&write(), &busier()]));
+        assert!(run.err.contains(&format!("on another, SCL is \"{other}\"")), "{run:?}");
+        assert_eq!(transfers(run.warns("more than one bus")), "write 0x50: 11 22\n".repeat(3));
+    }
+}

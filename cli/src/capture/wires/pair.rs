@@ -2,14 +2,14 @@
 //! them, else by the signals alone.
 
 use std::cmp::Reverse;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use anyhow::{Result, bail, ensure};
 
 use super::block::Edge;
 use super::filter::{FilteredDecoder, MAX_BLOCK};
 use super::shortlist::shortlist;
-use super::{MAX_CHANNELS, Recording};
+use super::{Change, MAX_CHANNELS, Recording};
 use crate::capture::assemble::DoubtLog;
 use crate::capture::time::TimeParser;
 use crate::capture::{Options, Place};
@@ -29,13 +29,17 @@ pub fn choose(
         return Ok([scl, sda]);
     }
 
-    let (named, any) = (named_pairs(&names, flags), pairs(names.len(), flags, |_, _| true));
+    let (mut named, any) = (named_pairs(&names, flags), pairs(names.len(), flags, |_, _| true));
+    let has_names = named.len() < any.len();
+    if has_names && named.len() > 1 && is_one_bus(recording, &named) {
+        named.truncate(1);
+    }
     let mut ranked = match named[..] {
         [pair] if fits_signals(recording, pair, flags == [None; 2]) => return Ok(pair),
         [_] => Vec::new(),
         _ => rank(recording, &named)?,
     };
-    let is_misnamed = ranked.is_empty() && named.len() < any.len();
+    let is_misnamed = ranked.is_empty() && has_names;
     if is_misnamed {
         ranked = rank(recording, &any)?;
     }
@@ -58,7 +62,8 @@ pub fn choose(
     } else {
         report::note(taken);
     }
-    if let Some(&other) = ranked.iter().find(|pair| !pair.iter().any(|wire| best.contains(wire))) {
+    let mut others = ranked.into_iter().filter(|pair| !pair.iter().any(|wire| best.contains(wire)));
+    if let Some(other) = others.find(|&other| !is_one_bus(recording, &[best, other])) {
         doubts.guess("the capture has more than one bus, and the busiest was read");
         report::note(format_args!("on another, {}", describe(other)));
     }
@@ -119,6 +124,23 @@ fn pairs(
     let (scl, sda) = (candidates("scl", flags[0]), candidates("sda", flags[1]));
     let pairs = scl.iter().flat_map(|&scl| sda.iter().map(move |&sda| [scl, sda]));
     pairs.filter(|[scl, sda]| scl != sda).collect()
+}
+
+/// Whether all the pairs carry the same levels throughout, as when a simulator lists a bus in each
+/// module that it passes through.
+fn is_one_bus(recording: &mut dyn Recording, pairs: &[[usize; 2]]) -> bool {
+    [0, 1].into_iter().all(|wire| {
+        let channels = BTreeSet::from_iter(pairs.iter().map(|pair| pair[wire]));
+        let channels = Vec::from_iter(channels);
+        let mut check = |change: &Change<'_>| {
+            let levels = change.levels.unwrap_or(0);
+            let alike = levels.trailing_zeros().max(levels.trailing_ones()) as usize;
+            // This error only stops the playback.
+            ensure!(alike >= channels.len(), "the channels differ");
+            Ok(())
+        };
+        channels.len() <= MAX_CHANNELS && recording.play(&channels, &mut check).is_ok()
+    })
 }
 
 /// Whether the pair can be I²C, and if it `may_be_swapped`, is no better the other way round. It also
