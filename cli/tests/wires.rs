@@ -212,6 +212,21 @@ $var wire 1 $ sda $end\n$upscope $end\n$upscope $end\n$enddefinitions $end\n$dum
 }
 
 #[test]
+fn vhdls_levels_are_read() {
+    // The identifiers are the levels' own letters, which must stay as they are.
+    let header = "$timescale 1 us $end $var reg 1 H scl $end $var reg 1 L sda $end
+$var reg 1 1 busy $end $var reg 9 0 all $end $enddefinitions $end\n";
+    let expected = decode("", sr(&traffic())).clean();
+    for levels in [["0", "H"], ["L", "1"], ["l", "h"], ["L", "U"], ["0", "W"], ["0", "-"]] {
+        let body = traffic().text(|n, scl, sda| {
+            let [scl, sda] = [scl, sda].map(|level| levels[usize::from(level)]);
+            format!("#{n} U1 bUX01ZWLH- 0 r-1.5 1 sHIGH 1 $comment bad $end\n{scl}H b{sda}\tL\n")
+        });
+        assert_eq!(decode("", header.to_owned() + &body).clean(), expected, "{levels:?}");
+    }
+}
+
+#[test]
 fn a_damaged_or_endless_archive_is_refused() {
     let good = sr(&traffic());
     decode("", &good[..good.len() - 30]).fails("damaged or cut short");

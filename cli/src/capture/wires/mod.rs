@@ -8,6 +8,7 @@ mod pair;
 mod score;
 mod shortlist;
 mod sr;
+mod std_logic;
 mod vcd;
 
 use std::io::{Read, Seek};

@@ -5,6 +5,7 @@ use std::io::{BufReader, ErrorKind, Read, Seek};
 use anyhow::{Context, Result, bail, ensure};
 use vcd::{Command, IdCode, ParseError, Parser, Value};
 
+use super::std_logic::StdLogic;
 use super::{Change, Changes, Recording};
 use crate::capture::row::Place;
 use crate::capture::time::Time;
@@ -73,7 +74,7 @@ impl<R: Read + Seek> Recording for Vcd<R> {
         let mut input = text::decode(&mut self.file)?.chain(&b"\n"[..]);
         let header = text::head(&mut input, self.header_len)?;
         let header_lines = header.iter().filter(|&&c| c == b'\n').count() as u64;
-        let mut parser = Parser::new(BufReader::new(input.take(MAX_COMMAND)));
+        let mut parser = Parser::new(BufReader::new(StdLogic::new(input).take(MAX_COMMAND)));
 
         let codes: Vec<IdCode> = channels.iter().map(|&channel| self.codes[channel]).collect();
         let mut report = |ticks: u64, line: u64, levels| {
