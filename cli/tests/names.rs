@@ -101,3 +101,16 @@ fn a_second_bus_is_reported_whatever_its_names() {
         assert_eq!(transfers(run.warns("more than one bus")), "write 0x50: 11 22\n".repeat(3));
     }
 }
+
+#[test]
+fn a_vcd_whose_bus_may_be_in_a_vector_is_refused_for_that() {
+    let changes = write().text(|n, scl, sda| format!("#{n} b{scl}{sda} p\n"));
+    let scalars = "$var wire 1 c clock $end $var wire 1 r reset $end";
+    for (flags, scalars) in [("", ""), ("", scalars), ("--scl port", scalars)] {
+        let header = format!("$var wire 2 p port [1:0] $end {scalars} $enddefinitions $end\n");
+        decode(flags, header + &changes).fails("vectors such as \"port\" are not read");
+    }
+
+    let header = "$var real 64 v volts $end $var wire 1 c SCL $end $enddefinitions $end";
+    assert!(!decode("", header).fails("I2C needs two").err.contains("vector"));
+}

@@ -55,6 +55,11 @@ trait Recording {
     /// The logic channels' names.
     fn names(&self) -> &[String];
 
+    /// The name of a signal of several bits, if there is one. Those are not among the channels.
+    fn vector(&self) -> Option<&str> {
+        None
+    }
+
     /// Calls `each` for every change of `channels`, which are indices into `names`, from the start.
     fn play(&mut self, channels: &[usize], each: &mut Changes<'_>) -> Result<()>;
 }

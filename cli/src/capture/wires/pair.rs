@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, VecDeque};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::block::Edge;
 use super::filter::{FilteredDecoder, MAX_BLOCK};
@@ -21,8 +21,13 @@ pub fn choose(
     doubts: &mut DoubtLog,
 ) -> Result<[usize; 2]> {
     let names = recording.names().to_vec();
-    ensure!(names.len() >= 2, "I2C needs two logic channels, and the capture has {}", names.len());
-    let find = |flag: &Option<String>| flag.as_deref().map(|name| find(&names, name)).transpose();
+    let channels = list(recording);
+    ensure!(names.len() >= 2, "I2C needs two one-bit channels, and the capture has {channels}");
+    let find = |flag: &Option<String>| {
+        let unknown =
+            |name| format!("no logic channel is called {}; there are {channels}", quote(name));
+        flag.as_deref().map(|name| find(&names, name).with_context(|| unknown(name))).transpose()
+    };
     let flags = [find(&options.scl)?, find(&options.sda)?];
     if let [Some(scl), Some(sda)] = flags {
         ensure!(scl != sda, "--scl and --sda name the same channel");
@@ -45,8 +50,7 @@ pub fn choose(
     }
     let Some(&best) = ranked.first() else {
         bail!(
-            "no two channels look like I2C; check the probes and the sample rate. To decode anyway, pass --scl and --sda, from {}",
-            list(&names)
+            "no two channels look like I2C; check the probes and the sample rate. To decode anyway, pass --scl and --sda, from {channels}"
         );
     };
 
@@ -71,23 +75,22 @@ pub fn choose(
 }
 
 /// The channel of that name. A bare number stands for `D3` or `Channel 3` too.
-fn find(names: &[String], wanted: &str) -> Result<usize> {
+fn find(names: &[String], wanted: &str) -> Option<usize> {
     let number = |name: &String| name.trim_start_matches(|c: char| !c.is_ascii_digit()) == wanted;
     // A VCD's names have no spaces.
     let plain = |name: &str| name.replace(' ', "_").to_lowercase();
-    match names.iter().position(|name| plain(name) == plain(wanted)) {
-        Some(channel) => Ok(channel),
-        None => match names.iter().position(number).filter(|_| !wanted.is_empty()) {
-            Some(channel) => Ok(channel),
-            None => {
-                bail!("no logic channel is called {}; there are {}", quote(wanted), list(names))
-            }
-        },
-    }
+    let named = names.iter().position(|name| plain(name) == plain(wanted));
+    named.or_else(|| names.iter().position(number).filter(|_| !wanted.is_empty()))
 }
 
-fn list(names: &[String]) -> String {
-    names.iter().take(MAX_CHANNELS).map(quote).collect::<Vec<_>>().join(", ")
+/// The channels that there are to choose from, as the end of an error message.
+fn list(recording: &dyn Recording) -> String {
+    let names: Vec<String> = recording.names().iter().take(MAX_CHANNELS).map(quote).collect();
+    let names = if names.is_empty() { "none".into() } else { names.join(", ") };
+    let Some(vector) = recording.vector().map(quote) else { return names };
+    format!(
+        "{names}; vectors such as {vector} are not read, so if the bus is in one, dump SCL and SDA as one-bit signals"
+    )
 }
 
 /// The pairs that the names point to. Channels named exactly SCL and SDA come before those whose names

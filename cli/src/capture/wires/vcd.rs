@@ -22,6 +22,7 @@ pub struct Vcd<R> {
     ticks_per_second: Option<f64>,
     names: Vec<String>,
     codes: Vec<IdCode>,
+    vector: Option<String>,
 }
 
 pub fn starts(line: &[u8]) -> bool {
@@ -37,6 +38,7 @@ impl<R: Read + Seek> Vcd<R> {
             .context("the VCD is cut short, or its header is over the limit of 1 MiB")?;
         let header = String::from_utf8_lossy(&head[..end]);
         let (mut ticks_per_second, mut wires) = (None, Vec::<(String, IdCode)>::new());
+        let mut vector = None;
         // Declarations are parsed one by one, so that an unknown kind cannot fail the header.
         for declaration in header.split("$end") {
             let words = declaration.split_whitespace().skip_while(|word| !word.starts_with('$'));
@@ -45,6 +47,10 @@ impl<R: Read + Seek> Vcd<R> {
             let name = words.get(4..).unwrap_or_default().join("_");
             match words[..] {
                 ["$var", _, "1", code, _, ..] => words = vec!["$var wire 1", code, &name],
+                ["$var", kind, _, _, name, ..] if !matches!(kind, "real" | "string") => {
+                    vector.get_or_insert_with(|| name.to_owned());
+                    continue;
+                }
                 ["$timescale", ..] => {}
                 _ => continue,
             }
@@ -59,13 +65,17 @@ impl<R: Read + Seek> Vcd<R> {
         // A simulator lists a wire in every module that it passes through.
         let mut seen = std::collections::BTreeSet::new();
         let (names, codes) = wires.into_iter().filter(|wire| seen.insert(wire.clone())).unzip();
-        Ok(Self { file, header_len: end, ticks_per_second, names, codes })
+        Ok(Self { file, header_len: end, ticks_per_second, names, codes, vector })
     }
 }
 
 impl<R: Read + Seek> Recording for Vcd<R> {
     fn names(&self) -> &[String] {
         &self.names
+    }
+
+    fn vector(&self) -> Option<&str> {
+        self.vector.as_deref()
     }
 
     fn play(&mut self, channels: &[usize], each: &mut Changes<'_>) -> Result<()> {
