@@ -36,7 +36,7 @@ const TWO: &str = "write 0x44: 00 64|write 0x44: 01 b6";
 fn every_sample_is_read_with_no_flags() {
     let files = fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path());
     let files: Vec<PathBuf> = files.filter(|path| path.extension().unwrap() != "jsonl").collect();
-    assert_eq!(files.len(), 39);
+    assert_eq!(files.len(), 40);
     for path in files {
         let expected = phases(&fs::read_to_string(path.with_extension("expected.jsonl")).unwrap());
         let run = run(&["decode", "--json", path.to_str().unwrap()], "");

@@ -114,3 +114,34 @@ fn a_vcd_whose_bus_may_be_in_a_vector_is_refused_for_that() {
     let header = "$var real 64 v volts $end $var wire 1 c SCL $end $enddefinitions $end";
     assert!(!decode("", header).fails("I2C needs two").err.contains("vector"));
 }
+
+#[test]
+fn a_header_that_numbers_its_channels_is_no_sample() {
+    let capture = include_str!("captures/dsview-levels-numbered.csv");
+    assert!(decode("", capture).warns("ignored short pulses").starts_with("    0.000050 s"));
+
+    let expected = decode("", vcd("a scl, b sda", [&write(); 2])).clean();
+    let rows = |row: fn(usize, u8, u8) -> String| write().text(row);
+    for (capture, flags) in [
+        (
+            "Time(s), 1, 0\n".to_owned() + &rows(|n, scl, sda| format!("{n}e-6,{scl},{sda}\n")),
+            "--scl 1 --sda 0",
+        ),
+        (
+            "0;1;5;Time [us]\n".to_owned() + &rows(|n, scl, sda| format!("{sda};1;{scl};{n}\n")),
+            "--scl 5 --sda 0",
+        ),
+        (
+            "; Samplerate: 1 MHz\n0,1,4,5\n".to_owned()
+                + &rows(|_, scl, sda| format!("1,1,{scl},{sda}\n")),
+            "--scl 4 --sda 5",
+        ),
+    ] {
+        assert_eq!(decode(flags, &capture).clean(), expected, "{capture}");
+    }
+
+    // A damaged first sample does not take the header's place.
+    let rest = rows(|n, scl, sda| format!("{n}e-6,1,1,{scl},{sda}\n"));
+    let damaged = format!("Time [s],D0,D1,SCL,SDA\n0,1,1,7,1\n{rest}");
+    assert_eq!(decode("", damaged).warns("line 2: not understood"), expected);
+}

@@ -102,6 +102,11 @@ impl Layout {
         }
         let is_channel = |&at: &usize| votes[at] > 0 && time.is_none_or(|(time, _)| time != at);
         let columns: Vec<usize> = (0..width).filter(is_channel).collect();
+        // With no header above it, a line such as `0,1,4,5` is the header.
+        let cells = splitter.split(line.text);
+        if titles.is_empty() && columns.iter().any(|&at| level(cells.get(at)).is_none()) {
+            return None;
+        }
 
         let timing = match (time, comment(above, "Samplerate").and_then(|rate| hertz(&rate))) {
             (Some((column, Some(unit))), _) => Timing::Column(column, unit),
@@ -129,12 +134,14 @@ impl Layout {
 }
 
 /// Whether `line` has two levels or more, and otherwise only numbers and at most one cell of text.
+/// That text is no time column's title, as it is in DSView's header `Time(s), 0, 1`.
 fn is_row(splitter: &mut Splitter, line: Line<'_>) -> bool {
     let cells = splitter.split(line.text);
     let is_number = |cell: &[u8]| TimeParser::default().seconds(Time::Text(cell)).is_some();
     let is_word = |&cell: &&[u8]| !cell.is_empty() && level(cell).is_none() && !is_number(cell);
     cells.from(0).filter_map(level).count() >= 2
         && cells.from(0).filter(is_word).count() <= 1
+        && cells.from(0).all(|cell| unit(&String::from_utf8_lossy(cell)).is_none())
         && !is_comment(line.text)
 }
 
