@@ -4,6 +4,7 @@ mod block;
 mod decoder;
 mod filter;
 mod levels;
+mod names;
 mod pair;
 mod score;
 mod shortlist;
