@@ -145,3 +145,13 @@ fn a_header_that_numbers_its_channels_is_no_sample() {
     let damaged = format!("Time [s],D0,D1,SCL,SDA\n0,1,1,7,1\n{rest}");
     assert_eq!(decode("", damaged).warns("line 2: not understood"), expected);
 }
+
+#[test]
+fn faults_in_a_file_with_no_times_are_put_down_to_unfiltered_noise() {
+    const UNFILTERED: &str = "no noise was filtered";
+    let capture = include_str!("captures/dsview-levels-numbered.csv");
+    decode("", capture.replace("Time(s), 0, 1", "Zeit,SCL,SDA")).warns(UNFILTERED);
+    assert!(!decode("", capture).err.contains(UNFILTERED));
+    let sound = write().text(|_, scl, sda| format!("{scl},{sda}\n"));
+    assert_eq!(transfers(decode("", format!("SCL,SDA\n{sound}")).clean()), LISTED);
+}

@@ -37,6 +37,7 @@ const ASSUMED_START: &str = "the capture opens with SCL high and SDA low, so a s
 const CUT: &str = "the capture ends in mid-transfer";
 const NOT_I2C: &str =
     "the two channels do not look like I2C: check --scl and --sda, and the sample rate";
+const UNTIMED: &str = "no noise was filtered, as the capture gives no times; a CSV needs a column such as \"Time [s]\"";
 
 /// The most channels that `Recording::play` can follow: one for each bit of `Change::levels`.
 const MAX_CHANNELS: usize = u64::BITS as usize;
@@ -104,13 +105,14 @@ fn decode(
     assembler: &mut Assembler<'_>,
 ) -> Result<()> {
     let (mut bus, mut time_parser) = (FilteredDecoder::default(), TimeParser::default());
-    let mut place = Place::default();
+    let (mut place, mut has_times) = (Place::default(), false);
     let mut symbols = SymbolReader { assembler, start: Row::at(place, Event::Nothing) };
     let played = recording.play(&pair, &mut |change| {
         place = change.place;
         match change.levels {
             Ok(bits) => {
                 let seconds = time_parser.seconds(change.time).unwrap_or(f64::NAN);
+                has_times |= !seconds.is_nan();
                 let edge = Edge::new(place, seconds, bits, [1, 2]);
                 bus.push(edge, |symbol, edge| symbols.take(symbol, edge))
             }
@@ -141,7 +143,11 @@ fn decode(
     } else if scl + sda > 0 {
         report::warn(ignored);
     }
-    if !bus.finish().is_plausible() {
+    let score = bus.finish();
+    if !has_times && score.faults() > 0 {
+        report::note(UNTIMED);
+    }
+    if !score.is_plausible() {
         assembler.doubts.guess(NOT_I2C);
     }
     Ok(())
