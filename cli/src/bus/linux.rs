@@ -54,16 +54,21 @@ fn explain_open(path: &Path, error: &LinuxI2CError) -> Error {
 /// Explains a failed transfer from its errno, because `ErrorKind` reports a Raspberry Pi's NACK as `Other`.
 fn explain_transfer(address: u8, error: &LinuxI2CError) -> Error {
     let cause = io::Error::from_raw_os_error(errno(error));
+    let silent = format!(
+        "the chip at {address:#04x} does not answer: check the set's power, the wiring and the level shifter"
+    );
     match errno(error) {
-        libc::ENXIO | libc::EREMOTEIO | libc::ENODEV | libc::EIO => {
-            anyhow!(
-                "the chip at {address:#04x} does not answer: check the set's power, the wiring and the level shifter ({cause})"
-            )
+        libc::ENXIO | libc::EREMOTEIO | libc::ENODEV => anyhow!("{silent} ({cause})"),
+        libc::EIO => anyhow!(
+            "the transfer is too long for the adapter, as one over 26 bytes is for a CH341, or {silent} ({cause})"
+        ),
+        // A CP2112 reports an address that is not acknowledged as a timeout.
+        libc::ETIMEDOUT => {
+            anyhow!("the bus is stuck, with SDA or SCL held low, or {silent} ({cause})")
         }
         libc::EOPNOTSUPP => anyhow!(
             "the adapter cannot make plain I2C transfers, so it is probably for SMBus only: use one for which `i2cdetect -F` shows I2C yes"
         ),
-        libc::ETIMEDOUT => anyhow!("the bus is stuck: something holds SDA or SCL low ({cause})"),
         libc::EBUSY | libc::EAGAIN => anyhow!(
             "another driver or controller is using the bus or address {address:#04x} ({cause})"
         ),
@@ -90,5 +95,18 @@ mod tests {
         assert!(write(libc::ETIMEDOUT).starts_with("the bus is stuck"));
         assert!(write(libc::EOPNOTSUPP).contains("for SMBus only"));
         assert!(write(libc::EBUSY).starts_with("another driver"));
+    }
+
+    #[test]
+    fn an_error_number_with_two_causes_names_both() {
+        for (errno, other) in
+            [(libc::ETIMEDOUT, "held low"), (libc::EIO, "too long for the adapter")]
+        {
+            let message = explain_transfer(0x42, &LinuxI2CError::Errno(errno)).to_string();
+            assert!(
+                message.contains("0x42 does not answer") && message.contains(other),
+                "{message}"
+            );
+        }
     }
 }
