@@ -90,6 +90,12 @@ fn the_profiles_of_0_3_0() {
 }
 
 #[test]
+fn the_profiles_of_0_4_0() {
+    assert_gives_back_its_text("0.4.0", "an5394", "");
+    assert_gives_back_its_text("0.4.0", "tda8376", "");
+}
+
+#[test]
 fn the_rules_of_0_2_0() {
     let stored = include_str!("released/0.2.0/rules.toml");
     assert_eq!(stored.parse::<crt_preamp::bridge::Rules>().unwrap().to_string(), stored);

@@ -62,6 +62,8 @@ for (const [release, name, Board, register, contrast, kHz, factoryLimits = ""] o
   ["0.2.0", "tda8376", Tda8376, 0x12, 33, 100],
   ["0.3.0", "imac-g3", ImacG3, 0x00, 231, 90],
   ["0.3.0", "s1d2506", undefined, 0x00, 171, 90],
+  ["0.4.0", "an5394", undefined, 0x03, 90, 90],
+  ["0.4.0", "tda8376", Tda8376, 0x12, 32, 90],
 ]) {
   test(`release ${release}'s ${name} records open whole, and are left as they are`, () => {
     const flash = flashOf(`${release}/${name}`);

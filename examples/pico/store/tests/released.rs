@@ -1,4 +1,4 @@
-//! The flash that releases 0.2.0 and 0.3.0 wrote opens whole.
+//! The flash that each release since 0.2.0 wrote opens whole.
 
 mod common;
 
@@ -6,7 +6,7 @@ use calibration_store::Copies;
 use common::Pico;
 use crt_preamp::bridge::Rules;
 use crt_preamp::console::Reply;
-use crt_preamp::{RegisterMap, imac_g3, m52743b, s1d2506, tda8376};
+use crt_preamp::{RegisterMap, an5394, imac_g3, m52743b, s1d2506, tda8376};
 use embassy_futures::block_on;
 
 /// Where each record's four sectors start, in bytes before the end of a Pico's flash.
@@ -49,10 +49,12 @@ fn calibrations_of_0_2_0_open_with_their_limits_and_blanking_time() {
 }
 
 #[test]
-fn calibrations_of_0_3_0_open_with_their_limits_blanking_time_and_clock() {
+fn calibrations_since_0_3_0_open_with_their_limits_blanking_time_and_clock() {
     assert_opens_whole::<imac_g3::Settings>("0.3.0", "");
     assert_opens_whole::<s1d2506::Settings>("0.3.0", "");
-    for name in ["0.3.0/imac-g3", "0.3.0/s1d2506"] {
+    assert_opens_whole::<an5394::Settings>("0.4.0", "");
+    assert_opens_whole::<tda8376::Settings>("0.4.0", "");
+    for name in ["0.3.0/imac-g3", "0.3.0/s1d2506", "0.4.0/an5394", "0.4.0/tda8376"] {
         assert_eq!(bytes(slot(name, CLOCK)), 90_u16.to_le_bytes());
     }
 }
