@@ -52,7 +52,7 @@ fn simulate<S: Contrast + RgbGain>(settings: S) -> Result<(), Box<dyn Error>> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    // The M61311's default is black already.
+    // The M61311's default gains leave nothing to fade. A real set needs its own DAC values too.
     let lit = m61311::Settings::DEFAULT.with_contrast(200);
     simulate(lit.with_sub_contrast_r(180).with_sub_contrast_g(180).with_sub_contrast_b(180))?;
     simulate(m52743b::Settings::DEFAULT)?;

@@ -38,7 +38,9 @@ use crate::{picture_controls, register_map};
 use arbitrary_int::{u4, u7};
 
 register_map! {
-    /// The registers of an M61311 or M61316. The default is the power-on state: a black picture.
+    /// The registers of an M61311 or M61316. The default is the power-on state: almost no gain,
+    /// and all four DACs at the bottom of their range. **That need not be black:** where a DAC sets a
+    /// cut-off or the brightness, it may drive a gun fully on. Start from the set's own values.
     pub struct Settings {
         /// Gain of all three channels. Higher makes white brighter.
         0x00 [7:0] contrast: u8 = 0x01,
