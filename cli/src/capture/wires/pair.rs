@@ -2,14 +2,15 @@
 //! them, else by the signals alone.
 
 use std::cmp::Reverse;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::block::Edge;
 use super::filter::{FilteredDecoder, MAX_BLOCK};
+use super::names::{find, list, named_pairs, pairs};
 use super::shortlist::shortlist;
-use super::{MAX_CHANNELS, Recording};
+use super::{Change, MAX_CHANNELS, Recording};
 use crate::capture::assemble::DoubtLog;
 use crate::capture::time::TimeParser;
 use crate::capture::{Options, Place};
@@ -21,28 +22,36 @@ pub fn choose(
     doubts: &mut DoubtLog,
 ) -> Result<[usize; 2]> {
     let names = recording.names().to_vec();
-    ensure!(names.len() >= 2, "I2C needs two logic channels, and the capture has {}", names.len());
-    let find = |flag: &Option<String>| flag.as_deref().map(|name| find(&names, name)).transpose();
+    let channels = list(recording);
+    ensure!(names.len() >= 2, "I2C needs two one-bit channels, and the capture has {channels}");
+    let find = |flag: &Option<String>| {
+        let unknown =
+            |name| format!("no logic channel is called {}; there are {channels}", quote(name));
+        flag.as_deref().map(|name| find(&names, name).with_context(|| unknown(name))).transpose()
+    };
     let flags = [find(&options.scl)?, find(&options.sda)?];
     if let [Some(scl), Some(sda)] = flags {
         ensure!(scl != sda, "--scl and --sda name the same channel");
         return Ok([scl, sda]);
     }
 
-    let [named, any] = [true, false].map(|by_name| pairs(&names, flags, by_name));
+    let (mut named, any) = (named_pairs(&names, flags), pairs(names.len(), flags, |_, _| true));
+    let has_names = named.len() < any.len();
+    if has_names && named.len() > 1 && is_one_bus(recording, &named) {
+        named.truncate(1);
+    }
     let mut ranked = match named[..] {
         [pair] if fits_signals(recording, pair, flags == [None; 2]) => return Ok(pair),
         [_] => Vec::new(),
         _ => rank(recording, &named)?,
     };
-    let is_misnamed = ranked.is_empty() && named.len() < any.len();
+    let is_misnamed = ranked.is_empty() && has_names;
     if is_misnamed {
         ranked = rank(recording, &any)?;
     }
     let Some(&best) = ranked.first() else {
         bail!(
-            "no two channels look like I2C; check the probes and the sample rate. To decode anyway, pass --scl and --sda, from {}",
-            list(&names)
+            "no two channels look like I2C; check the probes and the sample rate. To decode anyway, pass --scl and --sda, from {channels}"
         );
     };
 
@@ -58,54 +67,29 @@ pub fn choose(
     } else {
         report::note(taken);
     }
-    if let Some(&other) = ranked.iter().find(|pair| !pair.iter().any(|wire| best.contains(wire))) {
+    let mut others = ranked.into_iter().filter(|pair| !pair.iter().any(|wire| best.contains(wire)));
+    if let Some(other) = others.find(|&other| !is_one_bus(recording, &[best, other])) {
         doubts.guess("the capture has more than one bus, and the busiest was read");
         report::note(format_args!("on another, {}", describe(other)));
     }
     Ok(best)
 }
 
-/// The channel of that name. A bare number stands for `D3` or `Channel 3` too.
-fn find(names: &[String], wanted: &str) -> Result<usize> {
-    let number = |name: &String| name.trim_start_matches(|c: char| !c.is_ascii_digit()) == wanted;
-    // A VCD's names have no spaces.
-    let plain = |name: &str| name.replace(' ', "_").to_lowercase();
-    match names.iter().position(|name| plain(name) == plain(wanted)) {
-        Some(channel) => Ok(channel),
-        None => match names.iter().position(number).filter(|_| !wanted.is_empty()) {
-            Some(channel) => Ok(channel),
-            None => {
-                bail!("no logic channel is called {}; there are {}", quote(wanted), list(names))
-            }
-        },
-    }
-}
-
-fn list(names: &[String]) -> String {
-    names.iter().take(MAX_CHANNELS).map(quote).collect::<Vec<_>>().join(", ")
-}
-
-/// The pairs of SCL and SDA that the flags allow, and with `by_name`, the channels' names too.
-fn pairs(names: &[String], flags: [Option<usize>; 2], by_name: bool) -> Vec<[usize; 2]> {
-    let candidates = |wire: &str, flag: Option<usize>| -> Vec<usize> {
-        let free = || (0..names.len()).filter(|&channel| !flags.contains(&Some(channel)));
-        // `I2C_SCL` and `scl1` name a wire, but an SPI bus's `SCLK` does not.
-        let is_named = |&channel: &usize| {
-            let mut words = names[channel].split(|c: char| !c.is_ascii_alphabetic());
-            words.any(|word| word.eq_ignore_ascii_case(wire))
+/// Whether all the pairs carry the same levels throughout, as when a simulator lists a bus in each
+/// module that it passes through.
+fn is_one_bus(recording: &mut dyn Recording, pairs: &[[usize; 2]]) -> bool {
+    [0, 1].into_iter().all(|wire| {
+        let channels = BTreeSet::from_iter(pairs.iter().map(|pair| pair[wire]));
+        let channels = Vec::from_iter(channels);
+        let mut check = |change: &Change<'_>| {
+            let levels = change.levels.unwrap_or(0);
+            let alike = levels.trailing_zeros().max(levels.trailing_ones()) as usize;
+            // This error only stops the playback.
+            ensure!(alike >= channels.len(), "the channels differ");
+            Ok(())
         };
-        // One more than the limit is enough for `play` to report it.
-        match flag {
-            Some(channel) => vec![channel],
-            None if by_name && free().any(|channel| is_named(&channel)) => {
-                free().filter(is_named).take(MAX_CHANNELS + 1).collect()
-            }
-            None => free().take(MAX_CHANNELS + 1).collect(),
-        }
-    };
-    let (scl, sda) = (candidates("scl", flags[0]), candidates("sda", flags[1]));
-    let pairs = scl.iter().flat_map(|&scl| sda.iter().map(move |&sda| [scl, sda]));
-    pairs.filter(|[scl, sda]| scl != sda).collect()
+        channels.len() <= MAX_CHANNELS && recording.play(&channels, &mut check).is_ok()
+    })
 }
 
 /// Whether the pair can be I²C, and if it `may_be_swapped`, is no better the other way round. It also

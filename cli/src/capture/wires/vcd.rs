@@ -5,6 +5,7 @@ use std::io::{BufReader, ErrorKind, Read, Seek};
 use anyhow::{Context, Result, bail, ensure};
 use vcd::{Command, IdCode, ParseError, Parser, Value};
 
+use super::std_logic::StdLogic;
 use super::{Change, Changes, Recording};
 use crate::capture::row::Place;
 use crate::capture::time::Time;
@@ -21,6 +22,7 @@ pub struct Vcd<R> {
     ticks_per_second: Option<f64>,
     names: Vec<String>,
     codes: Vec<IdCode>,
+    vector: Option<String>,
 }
 
 pub fn starts(line: &[u8]) -> bool {
@@ -36,6 +38,7 @@ impl<R: Read + Seek> Vcd<R> {
             .context("the VCD is cut short, or its header is over the limit of 1 MiB")?;
         let header = String::from_utf8_lossy(&head[..end]);
         let (mut ticks_per_second, mut wires) = (None, Vec::<(String, IdCode)>::new());
+        let mut vector = None;
         // Declarations are parsed one by one, so that an unknown kind cannot fail the header.
         for declaration in header.split("$end") {
             let words = declaration.split_whitespace().skip_while(|word| !word.starts_with('$'));
@@ -44,6 +47,10 @@ impl<R: Read + Seek> Vcd<R> {
             let name = words.get(4..).unwrap_or_default().join("_");
             match words[..] {
                 ["$var", _, "1", code, _, ..] => words = vec!["$var wire 1", code, &name],
+                ["$var", kind, _, _, name, ..] if !matches!(kind, "real" | "string") => {
+                    vector.get_or_insert_with(|| name.to_owned());
+                    continue;
+                }
                 ["$timescale", ..] => {}
                 _ => continue,
             }
@@ -58,7 +65,7 @@ impl<R: Read + Seek> Vcd<R> {
         // A simulator lists a wire in every module that it passes through.
         let mut seen = std::collections::BTreeSet::new();
         let (names, codes) = wires.into_iter().filter(|wire| seen.insert(wire.clone())).unzip();
-        Ok(Self { file, header_len: end, ticks_per_second, names, codes })
+        Ok(Self { file, header_len: end, ticks_per_second, names, codes, vector })
     }
 }
 
@@ -67,13 +74,17 @@ impl<R: Read + Seek> Recording for Vcd<R> {
         &self.names
     }
 
+    fn vector(&self) -> Option<&str> {
+        self.vector.as_deref()
+    }
+
     fn play(&mut self, channels: &[usize], each: &mut Changes<'_>) -> Result<()> {
         self.file.rewind()?;
         // The parser takes a last token only if whitespace follows it.
         let mut input = text::decode(&mut self.file)?.chain(&b"\n"[..]);
         let header = text::head(&mut input, self.header_len)?;
         let header_lines = header.iter().filter(|&&c| c == b'\n').count() as u64;
-        let mut parser = Parser::new(BufReader::new(input.take(MAX_COMMAND)));
+        let mut parser = Parser::new(BufReader::new(StdLogic::new(input).take(MAX_COMMAND)));
 
         let codes: Vec<IdCode> = channels.iter().map(|&channel| self.codes[channel]).collect();
         let mut report = |ticks: u64, line: u64, levels| {
