@@ -231,3 +231,17 @@ fn any_write_is_taken_as_the_simulator_takes_it<S: RegisterMap>() {
         assert_eq!(first, chip.take_violation());
     });
 }
+
+#[test]
+fn known_settings_name_the_fields_that_darken_them() {
+    fn causes<S: Contrast + RgbGain>(settings: S) -> Vec<&'static str> {
+        let observer = Observer::<S>::with_settings(settings);
+        S::FIELDS.iter().filter(|field| observer.darkens(field)).map(|field| field.name()).collect()
+    }
+    assert_eq!(
+        causes(m61311::Settings::DEFAULT),
+        ["contrast", "sub_contrast_r", "sub_contrast_g", "sub_contrast_b"]
+    );
+    assert_eq!(causes(tda8376::Settings::DEFAULT), ["standby", "blanking"]);
+    assert_eq!(causes(s1d2506::Settings::DEFAULT), [""; 0]);
+}

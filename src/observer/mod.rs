@@ -101,6 +101,12 @@ impl<S: RegisterMap, T: Copy> Observer<S, T> {
         Self { settings: S::DEFAULT, written: 0, doubts, is_switched_off: false }
     }
 
+    /// An observer that has seen every field written as in `settings`. Firmware that drives the chip
+    /// itself can use it to ask what [darkens](Self::darkens) the picture.
+    pub const fn with_settings(settings: S) -> Self {
+        Self { settings, written: S::PRESENT, ..Self::new() }
+    }
+
     /// Takes the next transfer. Pass those for other addresses too: a broken transfer's address may
     /// have been misread.
     pub fn observe(&mut self, transfer: &Transfer<'_>, at: T) {
