@@ -30,6 +30,7 @@
 //! - The test row in which a DAC gives 0.5 V has lost its code. We take it as 00h.
 //! - Our copy does not show which of pins 23 to 26 is which DAC.
 
+use crate::map::notes::Note;
 use crate::{picture_controls, register_map};
 use arbitrary_int::u4;
 
@@ -67,6 +68,7 @@ register_map! {
         const ADDRESS: u8 = 0x44;
         const MAX_SCL_HZ: u32 = 100_000;
         const DARK: &[(&str, u16)] = &[("contrast", 0)];
+        const __NOTES: &[(&str, Note)] = super::mitsubishi::NOTES;
         // At code 14h the output is 1.7 V, against 5.4 V at FFh.
         const LOW_GAINS_ARE_DARK: bool = false;
     }

@@ -34,6 +34,7 @@
 //! - One copy gives a DAC 0 V at code 00h, and another 0.2 V. We take 0 V. Both allow up to 0.5 V.
 
 use crate::map::burst::Burst;
+use crate::map::notes::Note;
 use crate::{picture_controls, register_map};
 use arbitrary_int::{u4, u7};
 
@@ -79,6 +80,7 @@ register_map! {
         const BURST: Burst = Burst::increment_with(0x10);
         const TEST_MODE: &[(u16, u8)] = &[(0x06, 0b1100_0000)];
         const DARK: &[(&str, u16)] = &[("contrast", 0)];
+        const __NOTES: &[(&str, Note)] = super::mitsubishi::NOTES;
     }
 }
 

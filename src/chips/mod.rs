@@ -4,6 +4,7 @@ pub mod an5394;
 pub mod imac_g3;
 pub mod m52743b;
 pub mod m61311;
+mod mitsubishi;
 pub mod s1d2506;
 pub mod tda8376;
 pub mod typical;

@@ -34,6 +34,7 @@
 //!   nothing in [`CutoffMode::Internal`]. We send it in both modes.
 //! - It does not say which end of the ABL input's range dims the picture.
 
+use crate::map::notes::Note;
 use crate::{picture_controls, register_map};
 
 register_map! {
@@ -55,7 +56,7 @@ register_map! {
         /// more current, and the board decides which way black moves.
         0x06 [7:0] cutoff_brightness: u8 = 0x80,
         /// Black level of red alone, which tints the shadows. Higher lifts the output in
-        /// [`CutoffMode::Internal`], and is more current on red's cut-off pin in the other mode.
+        /// [internal mode](CutoffMode::Internal), and is more current on red's cut-off pin in the other mode.
         0x07 [7:0] cutoff_r: u8 = 0x80,
         /// As [`cutoff_r`](Self::cutoff_r), for green.
         0x08 [7:0] cutoff_g: u8 = 0x80,
@@ -67,7 +68,7 @@ register_map! {
         0x0A [5:3] raster2: Color = 0b000,
         /// The first on-screen display colour that [`half_tone`](Self::half_tone) acts on.
         0x0A [2:0] raster1: Color = 0b000,
-        /// Fixed currents that shift all three cut-offs, in [`CutoffMode::External`] only.
+        /// Fixed currents that shift all three cut-offs, in [external mode](CutoffMode::External) only.
         0x0B [5:3] cutoff_offset: CutoffOffset = 0b000,
         /// Where the cut-offs act. It must match the board.
         0x0B [2]   cutoff_mode: CutoffMode = 0,
@@ -85,6 +86,11 @@ register_map! {
         const DARK: &[(&str, u16)] = &[("contrast", 0), ("soft_blanking", 1)];
         // A sub-contrast of 0 still gives a third of full output.
         const LOW_GAINS_ARE_DARK: bool = false;
+        const __NOTES: &[(&str, Note)] = &[("cutoff_mode", Note::BlackIn {
+            choice: "external",
+            level: &["cutoff_brightness", "cutoff_offset"],
+            tint: &[],
+        })];
     }
 
     /// A colour of the on-screen display.
@@ -121,7 +127,8 @@ register_map! {
     pub enum CutoffMode {
         /// As a voltage on the video outputs, for a DC-coupled output stage.
         Internal = 0,
-        /// As a current on the cut-off pins, for an AC-coupled output stage.
+        /// As a current on the cut-off pins, for an AC-coupled output stage. A higher value need not
+        /// be lighter.
         External = 1,
     }
 

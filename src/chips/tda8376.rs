@@ -73,6 +73,7 @@ use arbitrary_int::{u4, u6};
 
 use crate::map::burst::Burst;
 use crate::map::check::named;
+use crate::map::notes::Note;
 use crate::map::sequence::{Handshake, Sequence, Step};
 use crate::{picture_controls, register_map};
 
@@ -135,15 +136,15 @@ register_map! {
         0x0B [5:0] vertical_shift: u6 = 0x1F,
         /// EXP, CL: the vertical scan, for 16:9.
         0x0C [7:6] vertical_mode: VerticalMode = 0b00,
-        /// Gain of red alone, from half at 0 to one and a half at 3Fh.
+        /// Gain of red alone, from half at 0 to one and a half at 63.
         0x0C [5:0] white_point_r: u6 = 0x20,
         /// CVS: whether the Y input takes composite video, and not S-video's luminance.
         0x0D [6]   y_input_cvbs: bool = false,
-        /// Gain of green alone, from half at 0 to one and a half at 3Fh.
+        /// Gain of green alone, from half at 0 to one and a half at 63.
         0x0D [5:0] white_point_g: u6 = 0x20,
         /// MAT: whether the PAL matrix is used for every standard.
         0x0E [7]   pal_matrix: bool = false,
-        /// Gain of blue alone, from half at 0 to one and a half at 3Fh.
+        /// Gain of blue alone, from half at 0 to one and a half at 63.
         0x0E [5:0] white_point_b: u6 = 0x20,
         /// YD3 to YD0: luminance delay, with bits worth 160, 80, 40 and 40 ns. 160 ns matches colour.
         0x0F [7:4] y_delay: u4 = 0x8,
@@ -174,6 +175,19 @@ register_map! {
         const POWERS_ON_AT_DEFAULT: bool = false;
         const DARK: &[(&str, u16)] = &[("blanking", 1), ("standby", 1)];
         const __BLANK_BY: &[(&str, u16)] = &[("blanking", 1)];
+        const __NOTES: &[(&str, Note)] = &[
+            ("crystals", Note::AskBeforeChange(
+                "The wrong crystals give a wrong line frequency, which can destroy the line output \
+                 stage. A change also restarts a running set.",
+            )),
+            ("vertical_guard", Note::AskBeforeOff(
+                "If vertical deflection then fails, the beam burns a line into the tube.",
+            )),
+            ("overvoltage_protection", Note::AskBeforeOff(
+                "This is the X-ray protection: the chip itself will no longer stop the line drive \
+                 when the anode voltage is too high.",
+            )),
+        ];
         // A white point of 0 still gives a third of full output.
         const LOW_GAINS_ARE_DARK: bool = false;
         const REQUIRED: &[&str] = &["crystals"];

@@ -27,6 +27,7 @@
 
 mod command;
 mod control;
+mod describe;
 mod echo;
 mod line;
 mod loss;
@@ -36,6 +37,7 @@ mod terminal;
 
 pub use crate::driver::limits::Limits;
 pub use crate::text::refusal::Refusal as Error;
+pub use describe::Descriptions;
 pub use line::LineBuffer;
 pub use reply::{Effect, Reply};
 pub use terminal::Terminal;

@@ -71,7 +71,7 @@ macro_rules! register_map {
     (
         $(#[$meta:meta])*
         $vis:vis struct $settings:ident {$(
-            $(#[$doc:meta])*
+            $(#$doc:tt)*
             $sub:literal [$($bit:literal):+] $field:tt $(: $ty:ident $($polarity:ident)?)? = $default:expr
         ),+ $(,)?}
 
@@ -111,6 +111,10 @@ macro_rules! register_map {
                 use $crate::__private::NoControls as _;
                 &[Self::__CONTRAST, Self::__BRIGHTNESS, Self::__GAINS, Self::__CUTOFFS]
             };
+            const __FIELD_DOCS: &'static [(&'static str, &'static str)] =
+                &[$((stringify!($field), $crate::__doc!($($doc)*))),+];
+            const __CHOICE_DOCS: &'static [(&'static str, &'static [&'static str])] =
+                &[$((stringify!($type), $crate::__choice_docs!($kind $members))),*];
             const __NUMBERS: &'static [$crate::__private::Place] = &$crate::__private::Row::numbers::<
                 { $crate::__private::Row::count_numbers(Self::FIELDS) }
             >(Self::FIELDS);
@@ -148,7 +152,7 @@ macro_rules! register_map {
         $crate::__debug!($settings: $($field)+);
 
         impl $settings {$(
-            $crate::__accessors! { $(#[$doc])* $sub [$($bit)+] $field $($ty $($polarity)?)? }
+            $crate::__accessors! { $(#$doc)* $sub [$($bit)+] $field $($ty $($polarity)?)? }
         )+}
 
         $($crate::__named! { $kind $settings $(#[$type_meta])* $type_vis $type $members })*

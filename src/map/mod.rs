@@ -10,6 +10,7 @@ pub(crate) mod field;
 pub(crate) mod image;
 pub(crate) mod latch;
 mod macros;
+pub(crate) mod notes;
 pub(crate) mod registers;
 pub(crate) mod sequence;
 pub(crate) mod status;
@@ -25,6 +26,7 @@ use error::{FieldError, ImageError, WriteError};
 use field::{Field, Place, Value};
 use image::Image;
 use latch::Latch;
+use notes::Note;
 use sequence::Sequence;
 use table::{Layout, Row, Unnamed};
 
@@ -102,6 +104,15 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
     /// The fields behind each numeric picture control that the chip has.
     #[doc(hidden)]
     const __CONTROLS: &'static [&'static [Control]] = &[];
+    /// Each row's name and doc comment.
+    #[doc(hidden)]
+    const __FIELD_DOCS: &'static [(&'static str, &'static str)];
+    /// The name of each type that follows the table, and the doc comments of its choices.
+    #[doc(hidden)]
+    const __CHOICE_DOCS: &'static [(&'static str, &'static [&'static str])];
+    /// Fields that need care in tuning, by name.
+    #[doc(hidden)]
+    const __NOTES: &'static [(&'static str, Note)] = &[];
     /// The places of the numeric fields.
     #[doc(hidden)]
     const __NUMBERS: &'static [Place];

@@ -52,13 +52,15 @@ pub use cutoff::Cutoff;
 
 use crate::map::burst::Burst;
 use crate::map::latch::Latch;
+use crate::map::notes::Note;
 use crate::picture::Blanking;
 use crate::{picture_controls, register_map};
 use arbitrary_int::{u2, u4, u6, u7};
 
 register_map! {
     /// The registers of an AN5394. The default is the datasheet's standard status, with manual
-    /// cut-off so that it works without beam-current feedback.
+    /// cut-off so that it works without beam-current feedback. [`cutoff`](Self::cutoff) has a black
+    /// level's coarse and fine parts as one.
     pub struct Settings {
         /// Saturation. 0 is black and white, and higher is more vivid. Latched.
         0x00 [6:0] color: u7 = 0x40,
@@ -75,7 +77,6 @@ register_map! {
         /// Gain of blue alone. Higher makes white bluer.
         0x06 [7:0] drive_b: u8 = 0x80,
         /// Fine part of red's black level. Higher makes the shadows redder.
-        /// [`cutoff`](Self::cutoff) has both parts as one.
         0x07 [7:0] cutoff_r: u8 = 0x00,
         /// Fine part of green's black level. Higher makes the shadows greener.
         0x08 [7:0] cutoff_g: u8 = 0x00,
@@ -87,8 +88,8 @@ register_map! {
         0x0A [5:4] cutoff_range_g: u2 = 0b10,
         /// Coarse part of blue's black level. Higher lifts it.
         0x0A [3:2] cutoff_range_b: u2 = 0b10,
-        /// Red's share of the colour temperature. Standard is FFh; with automatic cut-off it is
-        /// 80h, and higher lifts red's black level.
+        /// Red's share of the colour temperature. Standard is 255; with automatic cut-off it is
+        /// 128, and higher lifts red's black level.
         0x0B [7:0] color_temperature_r: u8 = 0xFF,
         /// As [`color_temperature_r`](Self::color_temperature_r), for green.
         0x0C [7:0] color_temperature_g: u8 = 0xFF,
@@ -113,7 +114,7 @@ register_map! {
         /// How much blue is added to bright white, such as captions. Higher adds more.
         0x12 [7:4] white_character_gain: u4 = 0x0,
         /// The level at which white starts to get that blue. Higher seems to tint more, and 0
-        /// nothing: see the [doubts](self#doubts-about-the-datasheet).
+        /// nothing: the datasheet leaves this in [doubt](self#doubts-about-the-datasheet).
         0x12 [3:0] white_character_level: u4 = 0x0,
         /// How green is derived from the two colour differences.
         0x13 [7:6] g_y_matrix: GyMatrix = 0b00,
@@ -177,6 +178,15 @@ register_map! {
         const DARK: &[(&str, u16)] = &[("contrast", 0), ("blanked", 0b111)];
         // A drive spans only 11.5 dB, so 0 still gives a quarter of full output.
         const LOW_GAINS_ARE_DARK: bool = false;
+        const __NOTES: &[(&str, Note)] = &[
+            ("acl", BEAM_LIMITER),
+            ("abl", BEAM_LIMITER),
+            ("cutoff_mode", Note::BlackIn {
+                choice: "auto",
+                level: &["auto_cutoff_current"],
+                tint: &["color_temperature_r", "color_temperature_g", "color_temperature_b"],
+            }),
+        ];
     }
 
     /// The mix of R−Y and B−Y that makes G−Y.
@@ -254,6 +264,10 @@ register_map! {
         Large = 1,
     }
 }
+
+const BEAM_LIMITER: Note = Note::AskBeforeOff(
+    "It limits the beam current, too much of which overloads the tube and its high-voltage supply.",
+);
 
 picture_controls! {
     for Settings;

@@ -118,7 +118,7 @@ register_map! {
         /// Leans both sides the same way.
         0x0F [6:0] parallelogram: u7 = 0x4C,
         0x10 [7:0] _: u8 = 0x40,
-        /// Black level of all three channels. Higher is brighter, and above 32h one set shut down.
+        /// Black level of all three channels. Higher is brighter, and above 50 one set shut down.
         0x11 [7:0] brightness: u8 = 0x05,
         /// Set only by the start-up.
         0x12 [7]   _ = 0,
