@@ -256,6 +256,17 @@ test("state is whole on the largest chip, with a limit on every number", () => {
   assert.match(state, /\nsaved.clock_khz = 100\r\n$/);
 });
 
+test("darkness lists the fields that keep the picture dark, and describe says what each is", () => {
+  const { uart } = started("m61311");
+  assert.match(
+    uart.type("darkness\r"),
+    /^darkness\r\ncontrast = 1\r\n(sub_contrast_. = 1\r\n){3}$/,
+  );
+  uart.type("contrast = 99\rsub_contrast_g = 99\r");
+  assert.equal(uart.type("darkness\r"), "darkness\r\n# no field keeps the picture dark\r\n");
+  assert.match(uart.type("describe\r", 300), /^describe\r\ncontrast.text = "Gain of all three/);
+});
+
 test("help ends the refusal of another chip's profile", () => {
   const { uart } = started("m61311");
   assert.match(uart.type('chip = "an5394"\rhelp\rcontrast = 3\r', 200), /(\ncontrast = 3\r){2}\n$/);

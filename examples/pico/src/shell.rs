@@ -7,7 +7,7 @@ use core::ops::RangeInclusive;
 use crt_preamp::lexer;
 pub use crt_preamp::lexer::is_command;
 
-/// What a shell prints, with `\n` for line ends. It has room for the longest answer, to `fields`.
+/// What a shell prints, with `\n` for line ends. It has room for the longest answer, to `describe`.
 pub type Text = heapless::String<8192>;
 
 /// The port that a terminal is connected to.

@@ -2,8 +2,9 @@
 
 use core::fmt::{self, Write};
 
-use crt_preamp::Factory;
-use crt_preamp::console::{Console, Reply};
+use crt_preamp::console::{Console, Descriptions, Reply};
+use crt_preamp::observer::Observer;
+use crt_preamp::{Factory, RegisterMap};
 use crt_preamp_pico::ram::Flash;
 use crt_preamp_pico::shell::{Text, is_command};
 use crt_preamp_pico::{Settings, flash};
@@ -86,6 +87,9 @@ impl Tuning {
                 None => writeln!(out, "error: {NO_FACTORY}: status says why"),
             };
         }
+        if is_command(line, "describe") {
+            return write!(out, "{}", Descriptions::<Settings>::default());
+        }
         if let Some(outcome) = self.timing.run(line, out) {
             return outcome;
         }
@@ -98,6 +102,9 @@ impl Tuning {
         if is_command(line, "state") {
             calibration.show_state(out)?;
             return self.timing.show_state(out);
+        }
+        if is_command(line, "darkness") {
+            return show_darkness(calibration.settings(), out);
         }
         let overwrite = is_command(line, "overwrite");
         let outcome = match overwrite {
@@ -127,6 +134,16 @@ impl Tuning {
         WANTED.set(calibration.map(|c| Wanted { settings: c.settings(), refused: c.is_refused() }));
         LIMITS.set(calibration.map(Calibration::limits));
     }
+}
+
+/// Writes the fields whose values keep the picture dark, as a profile has them.
+fn show_darkness(settings: Settings, out: &mut Text) -> fmt::Result {
+    let observer = Observer::<_>::with_settings(settings);
+    if observer.darkness().is_none() {
+        return writeln!(out, "# no field keeps the picture dark");
+    }
+    let mut causes = settings.values().filter(|value| observer.darkens(value.field()));
+    causes.try_for_each(|value| show(&Reply::Value(value), out))
 }
 
 /// Writes the library's reply, and adds `monitor`'s own commands to its help.
