@@ -25,6 +25,9 @@ function parseState(lines) {
   return { record, now, saved, factory };
 }
 
+/** @type {(limit: Span | undefined, value: Value | undefined) => boolean} */
+const admits = (limit, value) => !limit || within(Number(value), limit);
+
 class PicoState {
   /**
    * @param {Chip} chip
@@ -81,7 +84,7 @@ class PicoState {
     const { now, saved } = this;
     const loads =
       this.record === "good" &&
-      [...now.limits].every(([name, limit]) => within(Number(saved.values.get(name)), limit));
+      [...now.limits].every(([name, limit]) => admits(limit, saved.values.get(name)));
     /** @type {Calibration} */
     const loaded = { values: new Map(), limits: new Map() };
     for (const [name, value] of saved.values) {
@@ -95,16 +98,15 @@ class PicoState {
 
   /**
    * The changes that bring back what was found. The timing stays as it is, and so does a limit that
-   * has been narrowed since, unless it shuts out the value that was found.
+   * has been set since, unless it shuts out the value that was found.
    */
   get backToFound() {
-    const { values, limits } = structuredClone(this.found ?? this.now);
-    for (const name of this.timing) values.delete(name);
-    for (const [name, limit] of limits) {
-      const present = this.now.limits.get(name) ?? limit;
-      if (within(Number(values.get(name)), present)) limits.set(name, overlap(limit, present));
-    }
-    return changesTo({ values, limits }, this.now);
+    const { values, limits } = this.found ?? this.now;
+    const target = {
+      values: filterMap(values, (name) => !this.timing.includes(name)),
+      limits: filterMap(limits, (name) => !admits(this.now.limits.get(name), values.get(name))),
+    };
+    return changesTo(target, this.now);
   }
 
   /**

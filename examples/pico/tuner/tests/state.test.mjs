@@ -27,6 +27,16 @@ test("As found keeps a limit that was set since, and asks if it must loosen one"
   assert.deepEqual(bench.changes(), []);
 });
 
+test("As found keeps a limit that was widened since", async (t) => {
+  const bench = await Bench.open(t, "s1d2506");
+  bench.atConsole("limit brightness 0 100", "save");
+  await bench.connect();
+  bench.atConsole("limit brightness 0 200", "brightness = 150", "save");
+  await bench.press("As found");
+  assert.deepEqual(bench.changes(), ["brightness = 64"]);
+  assert.match(await bench.text("#notice"), /Left as set since: the limit of brightness\.$/);
+});
+
 test("a question is asked again if the other port changes what it would lose", async (t) => {
   const bench = await Bench.connected(t, "s1d2506");
   await bench.type("contrast", 9);
