@@ -73,9 +73,10 @@ function withJointValues(target, now, controls) {
   return { ...target, values: new Map([...joint, ...target.values]) };
 }
 
+/** The control that holds a field. @param {string} name @param {Control[]} controls */
+const controlOf = (name, controls) => controls.find((c) => c.parts.some(([part]) => part === name));
+
 /** These fields, as the page labels them. @param {string[]} names @param {Control[]} controls */
 function labelsOf(names, controls) {
-  /** @param {string} name */
-  const label = (name) => controls.find((c) => c.parts.some(([part]) => part === name))?.label;
-  return [...new Set(names.map((name) => label(name) ?? name))].join(", ");
+  return [...new Set(names.map((name) => controlOf(name, controls)?.label ?? name))].join(", ");
 }

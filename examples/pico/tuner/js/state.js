@@ -109,6 +109,18 @@ class PicoState {
     return changesTo(target, this.now);
   }
 
+  /** The names that `target` would leave with a value past its limit. @param {Calibration} target */
+  conflictsIn(target) {
+    const { values, limits } = this.now;
+    return namesIn(target).filter(
+      (name) =>
+        !admits(
+          target.limits.get(name) ?? limits.get(name),
+          target.values.get(name) ?? values.get(name),
+        ),
+    );
+  }
+
   /**
    * The names in `target` that hold neither an earlier connection's work nor what it had saved.
    * @param {PicoState} earlier

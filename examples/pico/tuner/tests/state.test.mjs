@@ -97,14 +97,27 @@ test("the offer to send lost work names the newer values that it would replace",
   ]);
 });
 
+test("lost work is sent but for what a new limit shuts out, which is named", async (t) => {
+  const bench = await Bench.connected(t, "an5394");
+  await bench.type("contrast", 99);
+  await bench.type("tint", 70);
+  await bench.type("green cut-off", 400);
+  await bench.unplug("an5394");
+  bench.atConsole("limit contrast 0 80", "limit cutoff_g 0 100");
+  await bench.connect();
+  const leftOut = "Left out, as it would be past its limit: contrast, green cut-off.";
+  assert.equal((await bench.answer("Send"))[2], leftOut);
+  assert.deepEqual(bench.changes(), ["tint = 70"]);
+  assert.equal((await bench.answer("Discard"))[2], leftOut);
+});
+
 test("lost work that this Pico cannot take is offered as a file", async (t) => {
   const bench = await Bench.connected(t, "m61311");
   await bench.type("contrast", 9);
   await bench.unplug("m61311");
   bench.atConsole("limit contrast 0 5");
   await bench.connect();
-  await bench.answer("Send");
-  assert.match((await bench.answer("Discard"))[2], /refused them: past the limit: contrast/);
+  assert.match((await bench.answer("Discard"))[2], /past its limit: contrast/);
 
   await bench.type("contrast", 4);
   await bench.unplug("s1d2506");
@@ -164,10 +177,13 @@ test("neither an upload nor its undoing takes a cut-off above both of its levels
   await bench.until(bench.page.getByText("was 449"));
   await bench.type("white_character_level", 9);
   await bench.unplug("an5394");
-  bench.atConsole("limit white_character_level 0 5");
   await bench.connect();
+  bench.tamper = (text) => {
+    if (text.startsWith("picture.cutoff_g =")) bench.atConsole("limit white_character_level 0 5");
+    return text;
+  };
   await bench.answer("Send");
-  await bench.answer("Discard");
+  assert.match((await bench.answer("Discard"))[2], /refused them: past the limit: white_char/);
   assert.equal(peak("picture.cutoff_g = 449"), 450);
 });
 
