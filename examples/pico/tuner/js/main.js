@@ -12,8 +12,18 @@
   const running = new Set();
   const showAdvice = buildPictureMenu(notify);
 
+  let noticeIsAbout = "";
+
   /** @param {Partial<PageState>} change */
-  const update = (change) => showHeader(Object.assign(state, change));
+  function update(change) {
+    showHeader(Object.assign(state, change));
+    // A notice such as "Saved." holds only while the link, the values and the limits stay as they are.
+    const { values = [], limits = [] } = state.session?.state.now ?? {};
+    const facts = JSON.stringify([state.link, ...values, ...limits]);
+    if (facts !== noticeIsAbout) withdrawNotice();
+    noticeIsAbout = facts;
+  }
+
   const pause = () => new Promise((resolve) => setTimeout(resolve, POLL_MILLIS));
 
   async function connect() {
@@ -99,6 +109,7 @@
   async function act(action) {
     if (!state.session || running.has(action)) return;
     running.add(action);
+    withdrawNotice();
     try {
       await action(state.session);
     } catch (error) {

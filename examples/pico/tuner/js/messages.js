@@ -5,10 +5,13 @@ let noticeTimer = 0;
 
 /** @param {string} text */
 function notify(text) {
-  const notice = byId("notice", HTMLElement);
-  notice.textContent = text;
+  byId("notice", HTMLElement).textContent = text;
   clearTimeout(noticeTimer);
-  noticeTimer = setTimeout(() => notice.replaceChildren(), 4000);
+  noticeTimer = setTimeout(withdrawNotice, 4000);
+}
+
+function withdrawNotice() {
+  byId("notice", HTMLElement).replaceChildren();
 }
 
 /**

@@ -119,3 +119,21 @@ test("changes from the other port are shown as unsaved, made before connecting o
   await bench.until(bench.page.getByText("was 7"));
   assert.equal(await bench.box("contrast").inputValue(), "8");
 });
+
+test("“Saved.” goes with the next change, from either port, or with the link", async (t) => {
+  const bench = await Bench.connected(t, "s1d2506");
+  for (const change of [
+    () => bench.input("contrast").press("ArrowRight"),
+    () => {
+      bench.atConsole("contrast = 9");
+      return bench.until(bench.page.getByText("was 129"));
+    },
+    () => bench.page.evaluate(() => window.failPort("NetworkError")),
+  ]) {
+    await bench.press("Save");
+    await bench.until(bench.page.getByText("Saved.", { exact: true }));
+    await change();
+    await bench.settle();
+    assert.equal(await bench.text("#notice"), "");
+  }
+});
