@@ -3,6 +3,12 @@
 /** @type {Record<string, (session: Session) => Promise<unknown>>} */
 const ACTIONS = {
   async save(session) {
+    await session.flush();
+    // While a field awaits its first value, the Pico refuses to save and says so.
+    const refused = [...session.refusals.values()].filter((refusal) => !awaitedBy(refusal));
+    const details = refused.map((refusal) => sentence([refusal]));
+    if (details.length && !(await showDialog("Save without what was refused?", details, "Save")))
+      return;
     const answer = await session.run("save").catch((error) => offerOverwrite(session, error));
     if (answer) notify(sentence(answer));
   },

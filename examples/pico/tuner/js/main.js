@@ -128,6 +128,7 @@
     if (state.link === "none") {
       await connect().catch(({ message }) => update({ link: "none", fault: message }));
     } else {
+      await state.session?.flush();
       await monitor?.close();
       update({ link: "none", fault: "" });
     }

@@ -6,6 +6,8 @@ class Session {
   refusals = new Map();
   /** @type {Map<string, Value>} The latest value asked of each control, until it is confirmed. */
   wanted = new Map();
+  /** @type {Set<string>} The controls whose wanted value is in the queue, and not on the wire yet. */
+  #unsent = new Set();
   /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
   #monitor;
@@ -34,8 +36,8 @@ class Session {
   }
 
   /**
-   * Queues a control's value, replacing any that has not been sent yet. A number past the limit is
-   * refused here, and never sent.
+   * Queues a control's value, replacing any that has not been sent yet, so that no later command
+   * overtakes it. A number past the limit is refused here, and never sent.
    * @param {Control} control
    * @param {Value} value
    */
@@ -45,11 +47,17 @@ class Session {
     const refusal = typeof value === "number" && refusalOf(control, value, limit);
     if (refusal) {
       this.refusals.set(name, refusal);
-      return this.onChange();
+    } else {
+      this.wanted.set(name, value);
+      if (!this.#unsent.has(name)) this.#inBackground(() => this.#send(name));
+      this.#unsent.add(name);
     }
-    const isQueued = this.wanted.has(name);
-    this.wanted.set(name, value);
-    if (!isQueued) this.#inBackground(() => this.#send(name));
+    this.onChange();
+  }
+
+  /** Waits until all that has been asked for is answered. */
+  flush() {
+    return this.#inTurn(async () => {});
   }
 
   /** Reads the state again, as the other port may have changed it. */
@@ -63,7 +71,7 @@ class Session {
    */
   run(command) {
     return this.#inTurn(() => {
-      this.refusals.clear();
+      if (command !== "sleep" && command !== "wake") this.refusals.clear();
       return this.#ask(command).finally(() => this.#read());
     });
   }
@@ -105,6 +113,7 @@ class Session {
   /** @param {string} name */
   async #send(name) {
     const value = this.wanted.get(name);
+    this.#unsent.delete(name);
     try {
       this.state.confirm(parseValues(await this.#ask(`${name} = ${spell(value)}`)));
       for (const [other, refusal] of this.refusals) {
@@ -115,8 +124,9 @@ class Session {
       // It may be that the other port has set a limit.
       this.#inBackground(() => this.#read());
     }
-    if (same(this.wanted.get(name), value)) this.wanted.delete(name);
-    else this.#inBackground(() => this.#send(name));
+    if (this.#unsent.has(name)) return;
+    this.wanted.delete(name);
+    this.onChange();
   }
 
   /** @param {string} line */

@@ -120,6 +120,25 @@ test("changes from the other port are shown as unsaved, made before connecting o
   assert.equal(await bench.box("contrast").inputValue(), "8");
 });
 
+test("Save does not pass over a number that was refused as the click left its box", async (t) => {
+  const bench = await Bench.open(t, "s1d2506");
+  bench.atConsole("limit brightness 0 100");
+  await bench.connect();
+  await bench.box("brightness").fill("150");
+  await bench.press("Save");
+  assert.deepEqual(await bench.answer("Cancel"), [
+    "Save without what was refused?",
+    "Past the limit: brightness takes 0 to 100.",
+  ]);
+  await bench.press("Sleep");
+  assert.match(await bench.text("#field-brightness-refusal"), /^past the limit/);
+  assert.deepEqual([await bench.text("#notice"), bench.changes()], ["", ["sleep"]]);
+
+  await bench.press("Save");
+  await bench.answer("Save");
+  assert.deepEqual(bench.changes(), ["save"]);
+});
+
 test("“Saved.” goes with the next change, from either port, or with the link", async (t) => {
   const bench = await Bench.connected(t, "s1d2506");
   for (const change of [
@@ -137,3 +156,13 @@ test("“Saved.” goes with the next change, from either port, or with the link
     assert.equal(await bench.text("#notice"), "");
   }
 });
+
+for (const [button, ...last] of [["Save", "save"], ["Disconnect"]]) {
+  test(`on a slow link, ${button} does not overtake a slider's last step`, async (t) => {
+    const bench = await Bench.connected(t, "s1d2506");
+    // The Pico stands still until `press`.
+    for (let n = 0; n < 3; n++) await bench.input("contrast").press("ArrowRight");
+    await bench.press(button);
+    assert.deepEqual(bench.changes(), ["contrast = 129", "contrast = 131", ...last]);
+  });
+}
