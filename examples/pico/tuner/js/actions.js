@@ -23,11 +23,17 @@ const ACTIONS = {
   async revert(session) {
     const changes = await agreeOn(session, ({ backToFound: target, now }) => {
       const losses = lossesIn(session, target);
-      const title = losses.length ? LOSE_WORK : "Loosen a limit?";
+      // What was found may be the chip's defaults, which put an M61311's DACs at one end.
+      const jumps = boardWired(session.controls).filter(({ name, about }) => {
+        const distance = Number(target.values.get(name)) - Number(now.values.get(name));
+        return Math.abs(distance) > Number(about.maxStep);
+      });
+      const risk = jumps.length ? RISK_DAMAGE : "Loosen a limit?";
+      const title = losses.length ? LOSE_WORK : risk;
       return {
         target,
         title,
-        details: [...losses, ...loosenings(target, now.limits)],
+        details: [...losses, ...jumpWarnings(jumps), ...loosenings(target, now.limits)],
         yes: "Go back",
       };
     });
@@ -46,6 +52,7 @@ const ACTIONS = {
     const values = filterMap(unknown, (name) => !timing.includes(name));
     const details = [
       "Every control gets its default, even one that must match the board.",
+      ...jumpWarnings(session.controls),
       ...lossesIn(session, { values, limits: new Map() }),
     ];
     if (!(await showDialog("Go back to the defaults?", details, "Go back"))) return;

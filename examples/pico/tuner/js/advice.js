@@ -1,32 +1,34 @@
 // What to set for each test picture, in terms of the controls that the connected chip has.
 
-/** @typedef {string | Control | { text: string, href: string }} Piece Text, a control or a link. */
+const WHICH_DAC = { text: "which DAC is which", href: "#which-dac" };
 
-const WHICH_DAC = {
-  text: "“Which DAC is which” in the manual’s docs/tint.md",
-  href: "../../../docs/tint.md#which-dac-is-which",
-};
-
-/** @param {Control[]} controls @returns {Record<string, Piece[]>} By the picture's name. */
-function adviceFor(controls) {
+/**
+ * @param {Control[]} controls
+ * @param {Calibration["values"]} values
+ * @returns {Record<string, Piece[]>} By the picture's name.
+ */
+function adviceFor(controls, values) {
   /** @param {string} role */
   const withRole = (role) => controls.filter((control) => control.role === role);
   /** @param {RegExp} names */
   const named = (names) => controls.filter(({ name }) => names.test(name));
   /** @param {RegExp} names */
   const numbers = (names) => named(names).filter(({ kind }) => kind === "number");
+  /** @param {string[]} [names] */
+  const listed = (names) => controls.filter(({ name }) => names?.includes(name));
 
-  const [gains, cutoffs] = [withRole("gain"), withRole("cutoff")];
-  const [mode, blanked, dacs] = [/^cutoff_mode$/, /^blanked$/, /^dac\d$/].map(named);
-  const external = mode.filter(({ choices }) => choices.includes("external"));
+  // The control whose choice decides which others set black, if the chip has one.
+  const modes = controls.filter(({ about }) => [...about.choices.values()].some((c) => c.level));
+  const chosen = modes.map(({ name }) => String(values.get(name)));
+  const mode = modes[0]?.about.choices.get(chosen[0]);
+  const [gains, cutoffs] = [withRole("gain"), either(listed(mode?.tint), withRole("cutoff"))];
   const blackNotes = [
-    ...say`${mode} must match the board.`,
-    ...(external.length ? say`In external mode, a higher value need not be lighter.` : []),
-    ...say`This chip does not set the level of black, but most boards do, through ${dacs}.
-      Read ${[WHICH_DAC]} first. Step a DAC with the arrow keys, as a drag may drive a gun fully on.`,
+    ...say`Set ${modes} to match the board. It is now ${chosen}. ${[mode?.text ?? ""]}`,
+    ...say`This chip does not set the level of black, but most boards do, through
+      ${boardWired(controls)}. First find out ${[WHICH_DAC]}.`,
   ];
   const blueAlone = either(
-    say`Tick r and g in ${blanked} to show blue alone, and clear them when you are done.`,
+    say`Tick r and g in ${named(/^blanked$/)} to show blue alone, and clear them when you are done.`,
     say`Look at the bars through a blue filter.`,
   );
   const matchBars = say`Set ${numbers(COLOUR)} until each lit bar matches the patch below it.`;
@@ -36,7 +38,7 @@ function adviceFor(controls) {
   ];
   return {
     "Near black": [
-      ...say`Set the level of black with ${withRole("brightness")}.`,
+      ...say`Set the level of black with ${[...withRole("brightness"), ...listed(mode?.level)]}.`,
       ...say`Take out a tint with ${cutoffs}.`,
       ...blackNotes,
     ],
@@ -47,31 +49,11 @@ function adviceFor(controls) {
     ],
     White: [
       ...say`Take out a tint with ${gains}.`,
-      ...say`Lower ${withRole("contrast")} to sharpen the edges.`,
+      ...say`Raise ${withRole("contrast")} for more light, or lower it to sharpen the edges.`,
     ],
     "Colour bars": matchBars.length
       ? [...blueAlone, ...matchBars]
       : say`This chip has nothing to set here. Bars in another order point to the wiring.`,
     Grid: either(geometry, say`This chip has nothing to set here: use the set’s own adjustments.`),
   };
-}
-
-/** @type {(first: Piece[], otherwise: Piece[]) => Piece[]} */
-const either = (first, otherwise) => (first.length ? first : otherwise);
-
-/**
- * A sentence, with each list spelled as "a, b and c". If a list is empty, there is no sentence.
- * @param {TemplateStringsArray} texts
- * @param {Piece[][]} lists
- * @returns {Piece[]}
- */
-function say(texts, ...lists) {
-  if (lists.some((list) => !list.length)) return [];
-  const pieces = texts.flatMap((text, n) => [
-    text.replace(/\s+/g, " "),
-    ...(lists[n] ?? []).flatMap((item, at, { length }) =>
-      at === 0 ? [item] : [at < length - 1 ? ", " : " and ", item],
-    ),
-  ]);
-  return [" ", ...pieces];
 }

@@ -3,84 +3,74 @@
 /**
  * @typedef {object} ControlState
  * @property {Value} [value] It has none until it is chosen, if it has no safe default.
- * @property {Span} [limit]
- * @property {boolean} pending A newer value is on its way.
+ * @property {Value} [wanted] A newer value that is on its way.
+ * @property {Span} limit
+ * @property {Span[]} spans The parts of `limit` that it can take.
  * @property {string} [limitNote]
  * @property {string} [unsaved] How it differs from what was saved, if it does.
  * @property {string} [refusal]
  */
 /** @typedef {{ inputs: HTMLElement[], show: (state: ControlState) => void }} Widget */
-/** @typedef {(control: Control, request: (value: Value) => void) => Widget} MakeWidget */
+/**
+ * @callback MakeWidget
+ * @param {Control} control
+ * @param {(value: Value) => void} request
+ * @param {() => void} dismiss Drops the control's refusal, and shows its state again.
+ * @returns {Widget}
+ */
+/**
+ * @typedef {object} Handlers
+ * @property {(control: Control, value: Value) => void} request
+ * @property {(control: Control) => void} dismiss
+ */
 
 /** @type {Record<Field["kind"], MakeWidget>} The first of a widget's inputs gets the label. */
 const WIDGETS = {
-  number({ label, range }, request) {
-    const slider = element("input", { type: "range" });
-    const box = element("input", { type: "number", ariaLabel: `${label} value` });
-    let typing = false;
-    slider.oninput = () => request(slider.valueAsNumber);
-    box.oninput = () => {
-      typing = true;
-    };
-    box.onchange = () => {
-      typing = false;
-      if (box.value === "") box.value = slider.value;
-      else request(box.valueAsNumber);
-    };
-    box.onblur = () => {
-      typing = false;
-    };
-    return {
-      inputs: [slider, box],
-      show({ value, limit = range, pending }) {
-        // The slider spans the limit, so that a quick drag ends on it and not short of it.
-        for (const input of [slider, box]) [input.min, input.max] = limit.map(String);
-        if (!pending) setValue(slider, String(value));
-        if (!typing && !(pending && document.activeElement === box)) setValue(box, String(value));
-        const filled = (Number(value) - limit[0]) / (limit[1] - limit[0] || 1);
-        slider.style.setProperty("--filled", String(filled));
-      },
-    };
-  },
+  number: numberWidget,
 
   switch(_, request) {
     const box = element("input", { type: "checkbox", role: "switch" });
     box.onchange = () => request(box.checked);
     return {
       inputs: [box],
-      show({ value, pending }) {
-        if (!pending) box.checked = value === true;
+      show({ value, wanted = value }) {
+        box.checked = wanted === true;
       },
     };
   },
 
-  choice({ choices }, request) {
-    const menu = element(
-      "select",
-      {},
-      ...choices.map((value) => element("option", { value }, value)),
+  choice({ about }, request) {
+    const options = [...about.choices].map(([value, { text }]) =>
+      element("option", { value }, `${value}: ${text}`),
     );
+    const menu = element("select", {}, ...options);
     menu.onchange = () => request(menu.value);
     return {
       inputs: [menu],
-      show({ value = "", pending }) {
+      show({ value = "", wanted = value }) {
         // Blank while unset: otherwise picking the default choice would fire no change event.
-        if (!pending) setValue(menu, String(value));
+        setValue(menu, String(wanted));
+        menu.title = menu.selectedOptions[0]?.text ?? "";
       },
     };
   },
 
-  flags({ name, choices }, request) {
+  flags({ name, choices, about }, request) {
     const onchange = () => request(choices.filter((_, n) => boxes[n].checked));
     const boxes = choices.map(() => element("input", { type: "checkbox", onchange }));
     const labels = choices.map((choice, n) =>
-      element("label", { className: channelOf(choice) }, boxes[n], choice),
+      element(
+        "span",
+        {},
+        element("label", { className: channelOf(choice) }, boxes[n], choice),
+        element("span", { className: "about" }, ` ${about.choices.get(choice)?.text}`),
+      ),
     );
     return {
       inputs: [element("div", { role: "group", ariaLabel: name, tabIndex: -1 }, ...labels)],
-      show({ value, pending }) {
-        if (pending || !Array.isArray(value)) return;
-        for (const [n, box] of boxes.entries()) box.checked = value.includes(choices[n]);
+      show({ value, wanted = value }) {
+        if (!Array.isArray(wanted)) return;
+        for (const [n, box] of boxes.entries()) box.checked = wanted.includes(choices[n]);
       },
     };
   },
@@ -89,24 +79,30 @@ const WIDGETS = {
 /** @type {(control: Control) => string} The id of its first input. */
 const idOf = ({ name }) => `field-${name}`;
 
-/** @param {Control} control @param {(value: Value) => void} request */
-function buildControl(control, request) {
-  const { inputs, show } = WIDGETS[control.kind](control, request);
+/** @param {Control} control @param {Handlers} handlers */
+function buildControl(control, { request, dismiss }) {
+  const { inputs, show } = WIDGETS[control.kind](
+    control,
+    (value) => request(control, value),
+    () => dismiss(control),
+  );
   const id = idOf(control);
   const [limitNote, unsavedNote] = ["limit", "was"].map((className) =>
     element("span", { className }),
   );
   const refusalNote = element("p", { className: "refusal", role: "alert", id: `${id}-refusal` });
+  const about = element("p", { className: "about", id: `${id}-about` }, control.about.text);
   inputs[0].id = id;
-  for (const input of inputs) input.setAttribute("aria-describedby", refusalNote.id);
+  for (const input of inputs)
+    input.setAttribute("aria-describedby", `${refusalNote.id} ${about.id}`);
   const label = element("label", { htmlFor: id }, control.label);
-  if (control.parts.length > 1) label.title = control.parts.map(([name]) => name).join(" and ");
   const node = element(
     "div",
     { className: `control ${control.kind} ${channelOf(control.name)}` },
     element("div", { className: "name" }, label, limitNote, unsavedNote),
     ...inputs,
     refusalNote,
+    about,
   );
   return {
     node,
@@ -125,15 +121,15 @@ function buildControl(control, request) {
  * Fills `parent` with the controls, and returns the function that brings them up to date.
  * @param {HTMLElement} parent
  * @param {Control[]} controls
- * @param {(control: Control, value: Value) => void} request
+ * @param {Handlers} handlers
  * @returns {(stateOf: (control: Control) => ControlState) => void}
  */
-function buildControls(parent, controls, request) {
+function buildControls(parent, controls, handlers) {
   /** @type {Map<Control, ReturnType<typeof buildControl>>} */
   const built = new Map();
   const sections = groupControls(controls).map(([title, members]) => {
     const nodes = members.map((control) => {
-      const one = buildControl(control, (value) => request(control, value));
+      const one = buildControl(control, handlers);
       built.set(control, one);
       return one.node;
     });

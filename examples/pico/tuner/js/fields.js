@@ -43,14 +43,14 @@ function parseTables(lines, prefix) {
 }
 
 /**
- * Reads `name = value` lines. The console's spelling of a value is also JSON.
+ * Reads `name = value` lines, but for tables. The console's spelling of a value is also JSON.
  * @param {string[]} lines
  */
 function parseValues(lines) {
   /** @type {Calibration["values"]} */
   const values = new Map();
   for (const line of lines) {
-    const [, name, value] = line.match(/^(\w+) = (.+)$/) ?? [];
+    const [, name, value] = line.match(/^([\w.]+) = ([^{].*)$/) ?? [];
     if (name) values.set(name, JSON.parse(value));
   }
   return values;
@@ -75,6 +75,9 @@ const overlap = (a, b) => [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
 
 /** @type {(number: number, span: Span) => boolean} */
 const within = (number, [min, max]) => min <= number && number <= max;
+
+/** @type {(number: number, span: Span) => number} */
+const clamp = (number, [min, max]) => Math.min(Math.max(number, min), max);
 
 /** The end of a refusal that has named `span`. @param {Field} field @param {Span} span */
 function factoryNote({ hasFactoryLimit, range }, span) {

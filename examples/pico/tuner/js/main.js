@@ -47,7 +47,7 @@
       await opened.close();
       const cause = error instanceof Error ? error.message : error;
       throw new LinkError(
-        "This page needs a monitor newer than 0.3.0. Reflashing keeps what you saved. " +
+        "This page needs a monitor newer than 0.4.0. Reflashing keeps what you saved. " +
           `That firmware says: ${cause}`,
       );
     }
@@ -95,10 +95,13 @@
   /** @param {Session} session */
   function show(session) {
     const parent = byId("controls", HTMLElement);
-    const showControls = buildControls(parent, session.controls, session.set.bind(session));
-    showAdvice(session.controls);
+    const showControls = buildControls(parent, session.controls, {
+      request: (control, value) => act(() => setWithCare(session, control, value)),
+      dismiss: (control) => session.dismiss(control),
+    });
     session.onChange = () => {
       showControls((control) => controlState(session, control));
+      showAdvice(adviceFor(session.controls, session.state.now.values));
       update({});
     };
     update({ session });

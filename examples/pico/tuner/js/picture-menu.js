@@ -3,9 +3,9 @@
 const CLOSED_POLL_MILLIS = 500;
 
 /**
- * Returns the function to call with the chip's controls, once they are on the page.
+ * Returns the function to call with the advice for the chip, once its controls are on the page.
  * @param {(text: string) => void} onBlocked
- * @returns {(controls: Control[]) => void}
+ * @returns {(steps: ReturnType<typeof adviceFor>) => void}
  */
 function buildPictureMenu(onBlocked) {
   const advice = byId("advice", HTMLElement);
@@ -42,10 +42,15 @@ function buildPictureMenu(onBlocked) {
     for (const [n, button] of buttons.entries()) {
       button.ariaPressed = String(PICTURES[n] === picture);
     }
-    const pieces = (picture && steps[picture.name]) ?? [];
-    advice.replaceChildren(picture?.goal ?? hint, ...pieces.map(nodeOf));
+    advise(true);
+  }
+
+  /** @param {boolean} mustPost The picture's window may be new, and lack even unchanged advice. */
+  function advise(mustPost) {
+    const pieces = (chosen && steps[chosen.name]) ?? [];
+    const isNew = setProse(advice, [chosen?.goal ?? hint, ...pieces]);
     highlightControls(pieces.filter((piece) => typeof piece === "object" && "parts" in piece));
-    if (picture) shown?.postMessage(advice.textContent, "*");
+    if (chosen && (isNew || mustPost)) shown?.postMessage(advice.textContent, "*");
   }
 
   byId("pictures", HTMLElement).append(...buttons);
@@ -58,15 +63,8 @@ function buildPictureMenu(onBlocked) {
   };
   // The browser has no event for another window's closing.
   setInterval(() => chosen && shown?.closed && mark(undefined), CLOSED_POLL_MILLIS);
-  return (controls) => {
-    steps = adviceFor(controls);
-    mark(chosen);
+  return (latest) => {
+    steps = latest;
+    advise(false);
   };
-}
-
-/** A click on a control's name goes to that control. @param {Piece} piece */
-function nodeOf(piece) {
-  if (typeof piece === "string") return piece;
-  if ("href" in piece) return element("a", { href: piece.href, target: "_blank" }, piece.text);
-  return element("a", { href: `#${idOf(piece)}` }, piece.label);
 }

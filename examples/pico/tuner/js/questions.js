@@ -1,4 +1,4 @@
-// Asks before a change loses unsaved work or loosens a limit.
+// Asks before a change loses unsaved work, loosens a limit or can do damage.
 
 /**
  * @typedef {object} Plan
@@ -10,6 +10,7 @@
  */
 
 const LOSE_WORK = "Lose the unsaved changes?";
+const RISK_DAMAGE = "Risk damage to the set?";
 
 /**
  * Gives the plan's target, unless the user declines it. The other port may change the state while
@@ -21,10 +22,29 @@ async function agreeOn(session, makePlan) {
   for (let agreed = ""; ; ) {
     await session.refresh();
     const { target, title, details, yes, no } = makePlan(session.state);
-    if (!details.length || details.join() === agreed) return target;
-    if (!(await showDialog(title, details, yes, no))) return undefined;
-    agreed = details.join();
+    const dangers = yes ? dangersOf(session.controls, session.state.now.values, target.values) : [];
+    const all = [...dangers, ...details];
+    if (!all.length || all.join() === agreed) return target;
+    if (!(await showDialog(details.length ? title : RISK_DAMAGE, all, yes, no))) return undefined;
+    agreed = all.join();
   }
+}
+
+/**
+ * Sets a control, after asking if that can do damage.
+ * @param {Session} session
+ * @param {Control} control
+ * @param {Value} value
+ */
+async function setWithCare(session, control, value) {
+  const present = new Map([...session.state.now.values, ...session.wanted]);
+  const dangers = dangersOf([control], present, new Map([[control.name, value]]));
+  if (dangers.length) {
+    // The control goes back to its present value until the user has agreed.
+    session.dismiss(control);
+    if (!(await showDialog(RISK_DAMAGE, dangers, "Go on"))) return;
+  }
+  session.set(control, value);
 }
 
 /** A line on the unsaved work that `target` replaces, if any. @type {(s: Session, target: Calibration) => string[]} */

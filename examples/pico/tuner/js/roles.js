@@ -2,8 +2,9 @@
 
 /**
  * A field, or one number that the console spreads over two. `name` is what the console calls it.
- * @typedef {Field & { label: string, role?: string, parts: [field: string, weight: number][] }} Control
+ * @typedef {Field & { label: string, about: Description, role?: string, parts: Part[] }} Control
  */
+/** @typedef {[field: string, weight: number]} Part */
 
 /** @type {Record<string, string>} */
 const WORDS = { r: "red", g: "green", b: "blue", cutoff: "cut-off" };
@@ -11,9 +12,11 @@ const WORDS = { r: "red", g: "green", b: "blue", cutoff: "cut-off" };
 /**
  * @param {Chip} chip
  * @param {string[]} picture The answer to `picture`.
+ * @param {string[]} describe The answer to `describe`.
  * @returns {Control[]}
  */
-function controlsOf({ fields }, picture) {
+function controlsOf({ fields }, picture, describe) {
+  const said = parseValues(describe);
   const roles = parseTables(picture, "picture").map(([name, table]) => ({
     name,
     parts: /** @type {Control["parts"]} */ (Object.entries(table)),
@@ -21,12 +24,20 @@ function controlsOf({ fields }, picture) {
   return fields.flatMap((field) => {
     const found = roles.find(({ parts }) => parts.some(([name]) => name === field.name));
     const words = found?.name.split("_") ?? [];
+    const about = descriptionOf(field, said);
     /** @type {Control} */
-    const control = { ...field, label: field.name, role: words[0], parts: [[field.name, 1]] };
+    const control = {
+      ...field,
+      label: field.name,
+      about,
+      role: words[0],
+      parts: [[field.name, 1]],
+    };
     if (!found || found.parts.length === 1) return control;
     // The joint control takes the place of its last part.
     if (found.parts.at(-1)?.[0] !== field.name) return [];
     const label = words.reduce((text, word) => `${WORDS[word] ?? word} ${text}`, "").trim();
+    about.text = found.parts.map(([name]) => `${name}: ${said.get(`${name}.text`)}`).join(" ");
     const joint = { ...control, name: `picture.${found.name}`, label, parts: found.parts };
     return { ...joint, range: spanOf(joint, new Map(fields.map((f) => [f.name, f.range]))) };
   });
@@ -49,6 +60,22 @@ function spanOf({ parts }, limits) {
   /** @param {0 | 1} end */
   const sum = (end) => parts.reduce((n, [name, w]) => n + w * (limits.get(name)?.[end] ?? 0), 0);
   return [sum(0), sum(1)];
+}
+
+/**
+ * The runs of numbers that the limits leave a control: one for each step of its coarse part. A narrow
+ * limit on the fine part leaves gaps between them.
+ * @param {Control} control
+ * @param {Calibration["limits"]} limits
+ * @returns {Span[]}
+ */
+function spansOf(control, limits) {
+  if (control.parts.length === 1) return [spanOf(control, limits)];
+  const [[coarse]] = control.parts;
+  const [first, last] = limits.get(coarse) ?? [0, 0];
+  return Array.from({ length: last - first + 1 }, (_, n) =>
+    spanOf(control, new Map(limits).set(coarse, [first + n, first + n])),
+  );
 }
 
 /**

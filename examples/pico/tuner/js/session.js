@@ -18,7 +18,7 @@ class Session {
     if (!chip.fields.length) throw new Refusal("it describes no fields");
     const reply = parseState(await monitor.ask("state"));
     for (const field of chip.fields) field.hasFactoryLimit = reply.factory.limits.has(field.name);
-    const controls = controlsOf(chip, await monitor.ask("picture"));
+    const controls = controlsOf(chip, await monitor.ask("picture"), await monitor.ask("describe"));
     return new Session(monitor, chip, controls, new PicoState(chip, reply, await monitor.status()));
   }
 
@@ -52,6 +52,12 @@ class Session {
       if (!this.#unsent.has(name)) this.#inBackground(() => this.#send(name));
       this.#unsent.add(name);
     }
+    this.onChange();
+  }
+
+  /** Drops a control's refusal. @param {Control} control */
+  dismiss({ name }) {
+    this.refusals.delete(name);
     this.onChange();
   }
 

@@ -18,7 +18,7 @@ function parseState(lines) {
       lines.flatMap((line) => (line.startsWith(prefix) ? line.slice(prefix.length) : [])),
     );
   const [now, saved, factory] = ["now", "saved", "factory"].map((table) => ({
-    values: under(`${table}.`),
+    values: filterMap(under(`${table}.`), (name) => !name.startsWith("limit.")),
     limits: /** @type {Map<string, any>} */ (under(`${table}.limit.`)),
   }));
   const record = /** @type {StateReply["record"]} */ (under("").get("record"));

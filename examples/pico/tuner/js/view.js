@@ -64,9 +64,10 @@ function controlState({ chip, state, wanted, refusals }, control) {
   return {
     value: valueIn(control, state.now.values),
     limit: spanOf(control, state.now.limits),
+    spans: spansOf(control, state.now.limits),
     limitNote: limitsIn(state.now),
     unsaved: unsavedNote(state, control, limitsIn(state.saved)),
-    pending: wanted.has(control.name),
+    wanted: wanted.get(control.name),
     refusal: refusals.get(control.name),
   };
 }

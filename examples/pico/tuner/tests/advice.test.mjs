@@ -1,7 +1,6 @@
 // Each test picture names and highlights the controls that the connected chip has for it.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { Bench } from "./bench.mjs";
 
@@ -14,8 +13,8 @@ const PICTURES = ["Near black", "Grey ramp", "White", "Colour bars", "Grid"];
 
 /** For each chip, the controls of each picture, and what Near black must say or must not. */
 const CHIPS = {
-  m61311: [MITSUBISHI, /through dac1, dac2, dac3 and dac4.*docs\/tint.md/, /bright|cut-?off/],
-  m52743b: [MITSUBISHI, /Which DAC is which/, /bright|cut-?off/],
+  m61311: [MITSUBISHI, /through dac1, dac2, dac3 and dac4/, /bright|cut-?off/],
+  m52743b: [MITSUBISHI, /which DAC is which/, /bright|cut-?off/],
   s1d2506: [
     [
       `brightness,${rgb("cutoff")},cutoff_mode`,
@@ -24,7 +23,7 @@ const CHIPS = {
       "",
       "",
     ],
-    /cutoff_mode must match the board. In external mode, a higher value need not be lighter/,
+    /Set cutoff_mode to match the board. It is now internal. As a voltage/,
     /DAC/,
   ],
   an5394: [
@@ -78,7 +77,7 @@ for (const [chip, [controls, said, unsaid]] of Object.entries(CHIPS)) {
     for (const [n, name] of PICTURES.entries()) {
       await bench.button(name).click();
       await window.locator("option:checked", { hasText: name }).waitFor({ state: "attached" });
-      const named = await page.locator('#advice [href^="#"]').allTextContents();
+      const named = await page.locator('#advice [href^="#field-"]').allTextContents();
       assert.equal(named.join(), controls[n], name);
       const lit = await page.locator(".advised .name label").allTextContents();
       assert.deepEqual(lit.sort(), named.sort(), name);
@@ -87,18 +86,43 @@ for (const [chip, [controls, said, unsaid]] of Object.entries(CHIPS)) {
   });
 }
 
-test("the link about the DACs leads to a heading of the manual", async (t) => {
+test("the link about the DACs opens the procedure on the page", async (t) => {
   const bench = await Bench.connected(t, "m61311");
   await bench.button("Near black").click();
-  const link = await bench.page.getByRole("link", { name: /DAC/ }).evaluate((a) => a.href);
-  assert.equal(new URL(link).hash, "#which-dac-is-which");
-  assert.match(readFileSync(new URL(link), "utf8"), /^#+ Which DAC is which$/m);
+  await bench.page.getByRole("link", { name: /DAC/ }).click();
+  await bench.until(bench.page.getByText("Redder or more cyan is red’s cut-off"));
+  assert.equal(new URL(bench.page.url()).hash, "#which-dac");
 });
+
+for (const [chip, mode, controls, said] of [
+  [
+    "an5394",
+    "auto",
+    `brightness,auto_cutoff_current,${rgb("color_temperature")},cutoff_mode`,
+    /It is now auto. Beam-current feedback/,
+  ],
+  [
+    "s1d2506",
+    "external",
+    `brightness,cutoff_brightness,cutoff_offset,${rgb("cutoff")},cutoff_mode`,
+    /A higher value need not be lighter/,
+  ],
+]) {
+  test(`Near black follows an ${chip} into ${mode} cut-off`, async (t) => {
+    const bench = await Bench.connected(t, chip);
+    const opening = bench.page.waitForEvent("popup");
+    await bench.button("Near black").click();
+    await bench.input("cutoff_mode").selectOption(mode);
+    await bench.settle();
+    const lit = await bench.page.locator(".advised .name > label").allTextContents();
+    assert.deepEqual(lit.sort(), controls.split(",").sort());
+    await (await opening).getByText(said).waitFor();
+  });
+}
 
 test("an AN5394's cut-off is one control, from 0 to 930 or within its fields' limits", async (t) => {
   const bench = await Bench.connected(t, "an5394");
   const slider = bench.input("picture.cutoff_g");
-  const notes = () => bench.control("picture.cutoff_g").locator("span, p").allTextContents();
   /** Presses a key, and gives the level, the fine part's byte and the ranges' byte. */
   const after = async (key) => {
     await slider.press(key);
@@ -123,7 +147,38 @@ test("an AN5394's cut-off is one control, from 0 to 930 or within its fields' li
   await bench.type("green cut-off", 100);
   bench.atConsole("limit cutoff_g 0 100");
   await bench.until(bench.page.getByText("limit 0–100 on cutoff_g"));
-  assert.equal((await after("ArrowRight"))[0], "100");
-  assert.equal((await notes())[2], "past the limit: cutoff_g takes 0 to 100, and would be 101");
   assert.equal((await after("End"))[0], "550");
+  await bench.type("green cut-off", 101);
+  assert.equal(
+    await bench.text('[id="field-picture.cutoff_g-refusal"]'),
+    "past the limit: cutoff_g takes 0 to 100, and would be 101",
+  );
+});
+
+test("a cut-off steps over the gaps that a limit leaves, and a drag stays at the nearer edge", async (t) => {
+  const bench = await Bench.open(t, "an5394");
+  bench.atConsole("picture.cutoff_g = 549", "limit cutoff_g 0 100");
+  await bench.connect();
+  const [slider, box] = [bench.input("picture.cutoff_g"), bench.box("green cut-off")];
+  const levels = () => bench.changes().map((line) => Number(line.split(" = ")[1]));
+  for (const [input, key] of [
+    [slider, "ArrowRight"],
+    [slider, "ArrowRight"],
+    [box, "ArrowDown"],
+    [box, "ArrowUp"],
+    [slider, "ArrowLeft"],
+  ]) {
+    await input.press(key);
+    await bench.settle();
+  }
+  assert.deepEqual(levels(), [550, 675, 550, 675, 550]);
+
+  const { mouse } = bench.page;
+  const { x, y, width, height } = await slider.boundingBox();
+  for (const level of [570, 580, 590, 640, 650]) {
+    await mouse.move(x + 7 + (level / 775) * (width - 14), y + height / 2);
+    if (level === 570) await mouse.down();
+    await bench.settle();
+  }
+  assert.deepEqual(levels(), [675]);
 });

@@ -186,7 +186,7 @@ export class Bench {
   changes() {
     return this.sent
       .splice(0)
-      .filter((line) => !/^(fields|picture|state|status|chip\b.*)$/.test(line));
+      .filter((line) => !/^(fields|picture|describe|darkness|state|status|chip\b.*)$/.test(line));
   }
 
   /** What the writes since last asked left in the chip, by sub-address. */

@@ -166,3 +166,22 @@ for (const [button, ...last] of [["Save", "save"], ["Disconnect"]]) {
     assert.deepEqual(bench.changes(), ["contrast = 129", "contrast = 131", ...last]);
   });
 }
+
+test("typing the present value ends a refusal", async (t) => {
+  const bench = await Bench.connected(t, "s1d2506");
+  await bench.type("contrast", 300);
+  await bench.type("contrast", 128);
+  assert.equal(await bench.text("#field-contrast-refusal"), "");
+});
+
+test("Escape cancels what is being typed, and a refusal", async (t) => {
+  const bench = await Bench.connected(t, "s1d2506");
+  const box = bench.box("contrast");
+  await bench.type("contrast", 300);
+  await box.fill("200");
+  await box.press("Escape");
+  await box.press("Tab");
+  await bench.settle();
+  assert.deepEqual([await box.inputValue(), bench.changes()], ["128", []]);
+  assert.equal(await bench.text("#field-contrast-refusal"), "");
+});

@@ -30,13 +30,13 @@ test("no port picked, a busy port, a mute one and other firmware", async (t) => 
   await bench.until(fault(bench, /Nothing answers on that port.*unplug it/));
   assert.equal(bench.usb.reading, false);
 
-  // 0.1.0 lacks the first of these commands, and 0.2.0 and 0.3.0 the second.
-  for (const command of ["fields", "state"]) {
+  // 0.1.0 lacks the first of these commands, 0.2.0 and 0.3.0 the second, and 0.4.0 the third.
+  for (const command of ["fields", "state", "describe"]) {
     const error = `unknown name '${command}'`;
     const answer = new RegExp(`^${command}\r\n[^#]*`, "m");
     bench.tamper = (text) => text.replace(answer, `${command}\r\nerror: ${error}\r\n`);
     await bench.press("Connect");
-    await bench.until(fault(bench, new RegExp(`needs a monitor newer than 0.3.0.*${error}`)));
+    await bench.until(fault(bench, new RegExp(`needs a monitor newer than 0.4.0.*${error}`)));
     assert.equal(bench.usb.reading, false);
   }
 
@@ -130,11 +130,18 @@ test("a port that loses bytes is given up", async (t) => {
 test("markup from the device or a file stays text", async (t) => {
   const markup = "<i>x</i>";
   const bench = await Bench.open(t, "s1d2506");
-  bench.tamper = (text) => text.replace(/s1d2506|cyan|the chip answers|past the limit/g, markup);
+  bench.tamper = (text) =>
+    text.replace(/s1d2506|cyan|Gain of all|the chip answers|past the limit/g, markup);
   await bench.connect();
   bench.atConsole("limit contrast 0 200");
   await bench.type("contrast", 250);
-  for (const place of ["#chip", "#status", "#field-raster1", "#field-contrast-refusal"]) {
+  for (const place of [
+    "#chip",
+    "#status",
+    "#field-raster1",
+    "#field-contrast-about",
+    "#field-contrast-refusal",
+  ]) {
     assert.ok((await bench.page.locator(place).textContent()).includes(markup), place);
   }
   await bench.upload(`chip = "${markup}"\n${markup} = 1`, markup);

@@ -143,7 +143,7 @@ test("a change of a running TDA8376's crystals takes it through standby", async 
   assert.deepEqual(bench.board.registers.slice(0, 2), [0x02, 0x10]);
 
   await bench.input("crystals").selectOption("both");
-  await bench.settle();
+  await bench.answer("Go on");
   await bench.until(bench.page.locator("#status.good"));
   // Standby, the new crystals, and only then the line drive.
   const changes = bench.pico.bus.takeChanges().filter(([sub]) => sub <= 0x01);
