@@ -6,6 +6,7 @@
  * @property {Value} [wanted] A newer value that is on its way.
  * @property {Span} limit
  * @property {Span[]} spans The parts of `limit` that it can take.
+ * @property {boolean} isDarkening It is one of the reasons why the picture is dark.
  * @property {string} [limitNote]
  * @property {string} [unsaved] How it differs from what was saved, if it does.
  * @property {string} [refusal]
@@ -87,7 +88,7 @@ function buildControl(control, { request, dismiss }) {
     () => dismiss(control),
   );
   const id = idOf(control);
-  const [limitNote, unsavedNote] = ["limit", "was"].map((className) =>
+  const [limitNote, unsavedNote, darkNote] = ["limit", "was", "darkens"].map((className) =>
     element("span", { className }),
   );
   const refusalNote = element("p", { className: "refusal", role: "alert", id: `${id}-refusal` });
@@ -99,7 +100,7 @@ function buildControl(control, { request, dismiss }) {
   const node = element(
     "div",
     { className: `control ${control.kind} ${channelOf(control.name)}` },
-    element("div", { className: "name" }, label, limitNote, unsavedNote),
+    element("div", { className: "name" }, label, limitNote, unsavedNote, darkNote),
     ...inputs,
     refusalNote,
     about,
@@ -111,6 +112,7 @@ function buildControl(control, { request, dismiss }) {
       show(state);
       setText(limitNote, state.limitNote ?? "");
       setText(unsavedNote, state.unsaved ?? "");
+      setText(darkNote, state.isDarkening ? "dark" : "");
       setText(refusalNote, state.refusal ?? "");
       node.classList.toggle("unsaved", !!state.unsaved);
     },

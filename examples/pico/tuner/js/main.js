@@ -17,6 +17,7 @@
   /** @param {Partial<PageState>} change */
   function update(change) {
     showHeader(Object.assign(state, change));
+    showFirstPicture(state);
     // A notice such as "Saved." holds only while the link, the values and the limits stay as they are.
     const { values = [], limits = [] } = state.session?.state.now ?? {};
     const facts = JSON.stringify([state.link, ...values, ...limits]);

@@ -16,6 +16,7 @@ class Refusal extends Error {}
  * @property {boolean} answers The chip is running, and ACKs its writes.
  * @property {boolean} asleep
  * @property {boolean} refused The picture is dark because the saved record was refused.
+ * @property {string[]} darkFields The fields whose values keep the picture dark.
  * @property {boolean} waiting The set's factory calibration is unread, so there are no fields yet.
  * @property {boolean} unsaved
  */
@@ -82,13 +83,15 @@ class Monitor {
     const all = lines.slice(lines.indexOf("status") + 1).map((text) => text.replace(/^# /, ""));
     /** @param {RegExp} pattern */
     const find = (pattern) => all.findLast((note) => pattern.test(note));
+    const waiting = !!find(/factory calibration has not been read/);
     return {
-      notes: all.filter((note) => !/unsaved changes$|^V-sync: none$|^set \w+ first/.test(note)),
+      notes: all.filter((note) => !/unsaved changes$|^V-sync: none$/.test(note)),
       fault: find(FAULT),
       answers: !!find(/^(the chip answers|writing past)/),
       asleep: !!find(/^the picture is dark: asleep/),
-      refused: !!find(/^the picture is dark: (?!asleep)/),
-      waiting: !!find(/factory calibration has not been read/),
+      refused: !!find(/^the picture is dark: the saved record/),
+      darkFields: waiting ? [] : [...parseValues(await this.ask("darkness")).keys()],
+      waiting,
       unsaved: all.includes("unsaved changes"),
     };
   }

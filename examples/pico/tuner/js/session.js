@@ -133,6 +133,8 @@ class Session {
     if (this.#unsent.has(name)) return;
     this.wanted.delete(name);
     this.onChange();
+    // The value may have lit the picture, or darkened it.
+    if (!this.#unsent.size) this.state.status = await this.#monitor.status();
   }
 
   /** @param {string} line */

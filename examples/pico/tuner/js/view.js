@@ -19,8 +19,11 @@ function showHeader({ link, fault, session }) {
 
   const light = byId("status", HTMLElement);
   const offline = link === "opening" ? "Connecting…" : "Not connected";
-  setText(light, status?.notes.join(" · ") ?? offline);
+  const isDark = !!status?.answers && !!session && whyDark(session).length > 0;
+  const notes = status && [...(isDark ? ["the picture is dark"] : []), ...status.notes];
+  setText(light, notes?.join(" · ") ?? offline);
   light.className = status?.fault ? "bad" : status?.answers ? "good" : "";
+  light.classList.toggle("dark", isDark);
 
   setText(byId("chip", HTMLElement), session?.chip.name ?? "");
   setText(byId("unsaved", HTMLElement), isUnsaved ? "Unsaved changes" : "");
@@ -45,6 +48,14 @@ function showHeader({ link, fault, session }) {
   connect.classList.toggle("primary", link === "none");
 }
 
+/** @param {PageState} state */
+function showFirstPicture({ link, session }) {
+  const live = link === "up" ? session : undefined;
+  setProse(byId("first-steps", HTMLElement), live ? firstSteps(live) : []);
+  setProse(byId("dark", HTMLElement), live ? whyDark(live) : []);
+  byId("dacs", HTMLElement).hidden = !boardWired(session?.controls ?? []).length;
+}
+
 /** @param {Status} status */
 function troubleIn({ fault, refused }) {
   if (fault)
@@ -65,6 +76,7 @@ function controlState({ chip, state, wanted, refusals }, control) {
     value: valueIn(control, state.now.values),
     limit: spanOf(control, state.now.limits),
     spans: spansOf(control, state.now.limits),
+    isDarkening: isDarkening(state, control),
     limitNote: limitsIn(state.now),
     unsaved: unsavedNote(state, control, limitsIn(state.saved)),
     wanted: wanted.get(control.name),
