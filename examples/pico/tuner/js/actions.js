@@ -3,6 +3,12 @@
 /** @type {Record<string, (session: Session) => Promise<unknown>>} */
 const ACTIONS = {
   async save(session) {
+    await session.flush();
+    // While a field awaits its first value, the Pico refuses to save and says so.
+    const refused = [...session.refusals.values()].filter((refusal) => !awaitedBy(refusal));
+    const details = refused.map((refusal) => sentence([refusal]));
+    if (details.length && !(await showDialog("Save without what was refused?", details, "Save")))
+      return;
     const answer = await session.run("save").catch((error) => offerOverwrite(session, error));
     if (answer) notify(sentence(answer));
   },
@@ -17,11 +23,17 @@ const ACTIONS = {
   async revert(session) {
     const changes = await agreeOn(session, ({ backToFound: target, now }) => {
       const losses = lossesIn(session, target);
-      const title = losses.length ? LOSE_WORK : "Loosen a limit?";
+      // What was found may be the chip's defaults, which put an M61311's DACs at one end.
+      const jumps = boardWired(session.controls).filter(({ name, about }) => {
+        const distance = Number(target.values.get(name)) - Number(now.values.get(name));
+        return Math.abs(distance) > Number(about.maxStep);
+      });
+      const risk = jumps.length ? RISK_DAMAGE : "Loosen a limit?";
+      const title = losses.length ? LOSE_WORK : risk;
       return {
         target,
         title,
-        details: [...losses, ...loosenings(target, now.limits)],
+        details: [...losses, ...jumpWarnings(jumps), ...loosenings(target, now.limits)],
         yes: "Go back",
       };
     });
@@ -40,6 +52,7 @@ const ACTIONS = {
     const values = filterMap(unknown, (name) => !timing.includes(name));
     const details = [
       "Every control gets its default, even one that must match the board.",
+      ...jumpWarnings(session.controls),
       ...lossesIn(session, { values, limits: new Map() }),
     ];
     if (!(await showDialog("Go back to the defaults?", details, "Go back"))) return;

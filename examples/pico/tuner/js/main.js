@@ -12,8 +12,19 @@
   const running = new Set();
   const showAdvice = buildPictureMenu(notify);
 
+  let noticeIsAbout = "";
+
   /** @param {Partial<PageState>} change */
-  const update = (change) => showHeader(Object.assign(state, change));
+  function update(change) {
+    showHeader(Object.assign(state, change));
+    showFirstPicture(state);
+    // A notice such as "Saved." holds only while the link, the values and the limits stay as they are.
+    const { values = [], limits = [] } = state.session?.state.now ?? {};
+    const facts = JSON.stringify([state.link, ...values, ...limits]);
+    if (facts !== noticeIsAbout) withdrawNotice();
+    noticeIsAbout = facts;
+  }
+
   const pause = () => new Promise((resolve) => setTimeout(resolve, POLL_MILLIS));
 
   async function connect() {
@@ -37,7 +48,7 @@
       await opened.close();
       const cause = error instanceof Error ? error.message : error;
       throw new LinkError(
-        "This page needs a monitor newer than 0.3.0. Reflashing keeps what you saved. " +
+        "This page needs a monitor newer than 0.4.0. Reflashing keeps what you saved. " +
           `That firmware says: ${cause}`,
       );
     }
@@ -85,10 +96,13 @@
   /** @param {Session} session */
   function show(session) {
     const parent = byId("controls", HTMLElement);
-    const showControls = buildControls(parent, session.controls, session.set.bind(session));
-    showAdvice(session.controls);
+    const showControls = buildControls(parent, session.controls, {
+      request: (control, value) => act(() => setWithCare(session, control, value)),
+      dismiss: (control) => session.dismiss(control),
+    });
     session.onChange = () => {
       showControls((control) => controlState(session, control));
+      showAdvice(adviceFor(session.controls, session.state.now.values));
       update({});
     };
     update({ session });
@@ -99,6 +113,7 @@
   async function act(action) {
     if (!state.session || running.has(action)) return;
     running.add(action);
+    withdrawNotice();
     try {
       await action(state.session);
     } catch (error) {
@@ -117,6 +132,7 @@
     if (state.link === "none") {
       await connect().catch(({ message }) => update({ link: "none", fault: message }));
     } else {
+      await state.session?.flush();
       await monitor?.close();
       update({ link: "none", fault: "" });
     }

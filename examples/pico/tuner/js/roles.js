@@ -2,8 +2,9 @@
 
 /**
  * A field, or one number that the console spreads over two. `name` is what the console calls it.
- * @typedef {Field & { label: string, role?: string, parts: [field: string, weight: number][] }} Control
+ * @typedef {Field & { label: string, about: Description, role?: string, parts: Part[] }} Control
  */
+/** @typedef {[field: string, weight: number]} Part */
 
 /** @type {Record<string, string>} */
 const WORDS = { r: "red", g: "green", b: "blue", cutoff: "cut-off" };
@@ -11,9 +12,11 @@ const WORDS = { r: "red", g: "green", b: "blue", cutoff: "cut-off" };
 /**
  * @param {Chip} chip
  * @param {string[]} picture The answer to `picture`.
+ * @param {string[]} describe The answer to `describe`.
  * @returns {Control[]}
  */
-function controlsOf({ fields }, picture) {
+function controlsOf({ fields }, picture, describe) {
+  const said = parseValues(describe);
   const roles = parseTables(picture, "picture").map(([name, table]) => ({
     name,
     parts: /** @type {Control["parts"]} */ (Object.entries(table)),
@@ -21,12 +24,20 @@ function controlsOf({ fields }, picture) {
   return fields.flatMap((field) => {
     const found = roles.find(({ parts }) => parts.some(([name]) => name === field.name));
     const words = found?.name.split("_") ?? [];
+    const about = descriptionOf(field, said);
     /** @type {Control} */
-    const control = { ...field, label: field.name, role: words[0], parts: [[field.name, 1]] };
+    const control = {
+      ...field,
+      label: field.name,
+      about,
+      role: words[0],
+      parts: [[field.name, 1]],
+    };
     if (!found || found.parts.length === 1) return control;
     // The joint control takes the place of its last part.
     if (found.parts.at(-1)?.[0] !== field.name) return [];
     const label = words.reduce((text, word) => `${WORDS[word] ?? word} ${text}`, "").trim();
+    about.text = found.parts.map(([name]) => `${name}: ${said.get(`${name}.text`)}`).join(" ");
     const joint = { ...control, name: `picture.${found.name}`, label, parts: found.parts };
     return { ...joint, range: spanOf(joint, new Map(fields.map((f) => [f.name, f.range]))) };
   });
@@ -52,6 +63,22 @@ function spanOf({ parts }, limits) {
 }
 
 /**
+ * The runs of numbers that the limits leave a control: one for each step of its coarse part. A narrow
+ * limit on the fine part leaves gaps between them.
+ * @param {Control} control
+ * @param {Calibration["limits"]} limits
+ * @returns {Span[]}
+ */
+function spansOf(control, limits) {
+  if (control.parts.length === 1) return [spanOf(control, limits)];
+  const [[coarse]] = control.parts;
+  const [first, last] = limits.get(coarse) ?? [0, 0];
+  return Array.from({ length: last - first + 1 }, (_, n) =>
+    spanOf(control, new Map(limits).set(coarse, [first + n, first + n])),
+  );
+}
+
+/**
  * `target`, led by a value for each control that has two fields to change. Sent one at a time, the
  * fields would take the tube through a level far from both the old and the new. The console takes
  * the highest coarse part that gives a level, so the coarse field comes next: where `target` has a
@@ -73,9 +100,10 @@ function withJointValues(target, now, controls) {
   return { ...target, values: new Map([...joint, ...target.values]) };
 }
 
+/** The control that holds a field. @param {string} name @param {Control[]} controls */
+const controlOf = (name, controls) => controls.find((c) => c.parts.some(([part]) => part === name));
+
 /** These fields, as the page labels them. @param {string[]} names @param {Control[]} controls */
 function labelsOf(names, controls) {
-  /** @param {string} name */
-  const label = (name) => controls.find((c) => c.parts.some(([part]) => part === name))?.label;
-  return [...new Set(names.map((name) => label(name) ?? name))].join(", ");
+  return [...new Set(names.map((name) => controlOf(name, controls)?.label ?? name))].join(", ");
 }

@@ -6,6 +6,8 @@ class Session {
   refusals = new Map();
   /** @type {Map<string, Value>} The latest value asked of each control, until it is confirmed. */
   wanted = new Map();
+  /** @type {Set<string>} The controls whose wanted value is in the queue, and not on the wire yet. */
+  #unsent = new Set();
   /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
   #monitor;
@@ -16,7 +18,7 @@ class Session {
     if (!chip.fields.length) throw new Refusal("it describes no fields");
     const reply = parseState(await monitor.ask("state"));
     for (const field of chip.fields) field.hasFactoryLimit = reply.factory.limits.has(field.name);
-    const controls = controlsOf(chip, await monitor.ask("picture"));
+    const controls = controlsOf(chip, await monitor.ask("picture"), await monitor.ask("describe"));
     return new Session(monitor, chip, controls, new PicoState(chip, reply, await monitor.status()));
   }
 
@@ -34,8 +36,8 @@ class Session {
   }
 
   /**
-   * Queues a control's value, replacing any that has not been sent yet. A number past the limit is
-   * refused here, and never sent.
+   * Queues a control's value, replacing any that has not been sent yet, so that no later command
+   * overtakes it. A number past the limit is refused here, and never sent.
    * @param {Control} control
    * @param {Value} value
    */
@@ -45,11 +47,23 @@ class Session {
     const refusal = typeof value === "number" && refusalOf(control, value, limit);
     if (refusal) {
       this.refusals.set(name, refusal);
-      return this.onChange();
+    } else {
+      this.wanted.set(name, value);
+      if (!this.#unsent.has(name)) this.#inBackground(() => this.#send(name));
+      this.#unsent.add(name);
     }
-    const isQueued = this.wanted.has(name);
-    this.wanted.set(name, value);
-    if (!isQueued) this.#inBackground(() => this.#send(name));
+    this.onChange();
+  }
+
+  /** Drops a control's refusal. @param {Control} control */
+  dismiss({ name }) {
+    this.refusals.delete(name);
+    this.onChange();
+  }
+
+  /** Waits until all that has been asked for is answered. */
+  flush() {
+    return this.#inTurn(async () => {});
   }
 
   /** Reads the state again, as the other port may have changed it. */
@@ -63,7 +77,7 @@ class Session {
    */
   run(command) {
     return this.#inTurn(() => {
-      this.refusals.clear();
+      if (command !== "sleep" && command !== "wake") this.refusals.clear();
       return this.#ask(command).finally(() => this.#read());
     });
   }
@@ -105,6 +119,7 @@ class Session {
   /** @param {string} name */
   async #send(name) {
     const value = this.wanted.get(name);
+    this.#unsent.delete(name);
     try {
       this.state.confirm(parseValues(await this.#ask(`${name} = ${spell(value)}`)));
       for (const [other, refusal] of this.refusals) {
@@ -115,8 +130,11 @@ class Session {
       // It may be that the other port has set a limit.
       this.#inBackground(() => this.#read());
     }
-    if (same(this.wanted.get(name), value)) this.wanted.delete(name);
-    else this.#inBackground(() => this.#send(name));
+    if (this.#unsent.has(name)) return;
+    this.wanted.delete(name);
+    this.onChange();
+    // The value may have lit the picture, or darkened it.
+    if (!this.#unsent.size) this.state.status = await this.#monitor.status();
   }
 
   /** @param {string} line */
