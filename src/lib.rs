@@ -124,6 +124,7 @@ pub use driver::refresh::Refresh;
 pub use driver::sequencer::Sequencer;
 pub use driver::sequencer::error::SequenceError;
 pub use driver::sequencer::frame::FrameOutcome;
+pub use driver::sequencer::policy::Policy;
 pub use driver::stream::StreamError;
 pub use driver::window::{Progress, Window, WindowError};
 pub use map::RegisterMap;

@@ -5,7 +5,9 @@ mod common;
 
 use common::*;
 use crt_preamp::sim::{Chip, NoDelay, Seen};
-use crt_preamp::{FrameOutcome, Kind, Limits, RegisterMap, SequenceError, Sequencer, Window};
+use crt_preamp::{
+    FrameOutcome, Kind, Limits, Policy, RegisterMap, SequenceError, Sequencer, Window,
+};
 use proptest::prelude::*;
 
 for_each_chip!(firmware_that_calls_frame, firmware_with_a_policy_of_its_own);
@@ -24,6 +26,10 @@ enum Event {
     Limit(usize, u16),
     Sleep,
     Wake,
+    /// The standby switch, as `set_asleep` is given it.
+    Switch(bool),
+    /// One status shows overvoltage, on a chip that can.
+    Overvoltage,
     Refuse(usize),
     /// The chip has no power for this frame.
     PowerCut,
@@ -44,6 +50,8 @@ fn events<S: RegisterMap>() -> impl Strategy<Value = Vec<Event>> {
         1 => (0..99_usize, 1..16_u16).prop_map(|(field, most)| Event::Limit(field, most)),
         1 => Just(Event::Sleep),
         2 => Just(Event::Wake),
+        1 => prop::bool::weighted(0.3).prop_map(Event::Switch),
+        1 => Just(Event::Overvoltage),
         2 => (0..40_usize).prop_map(Event::Refuse),
         1 => Just(Event::PowerCut),
         3 => prop_oneof![0..12_usize, 0..150_usize].prop_map(Event::Drop),
@@ -152,10 +160,15 @@ fn windows<S: RegisterMap>() -> impl Strategy<Value = Window> {
 }
 
 fn firmware_that_calls_frame<S: RegisterMap>() {
-    for_all((events::<S>(), windows::<S>()), |(events, whole)| {
+    let policies = (any::<bool>(), prop::option::of(0..3_u8), prop::bool::weighted(0.8));
+    for_all((events::<S>(), windows::<S>(), policies), |(events, whole, policy)| {
+        let (is_robust, calls_after_sync, refreshes) = policy;
+        let policy = if is_robust { Policy::ROBUST } else { Policy::BASIC };
+        let policy = calls_after_sync.map_or(policy, |calls| policy.dark_without_sync(calls));
         let chip = &Chip::<S>::new();
         let mut set = Set::new(chip);
-        let mut dark_calls = 0;
+        set.amp = set.amp.with_policy(if refreshes { policy } else { policy.without_refresh() });
+        let (mut dark_calls, mut sync_calls, mut has_overvoltage) = (0, 0, false);
         for event in &events {
             set.apply(event);
             match *event {
@@ -166,8 +179,16 @@ fn firmware_that_calls_frame<S: RegisterMap>() {
                 Event::Blank | Event::Unblank => dark_calls = 0,
                 Event::Sleep => (set.is_asleep, ()) = (true, set.amp.sleep()),
                 Event::Wake => (set.is_asleep, ()) = (false, set.amp.wake()),
+                Event::Switch(is_off) => (set.is_asleep, ()) = (is_off, set.amp.set_asleep(is_off)),
+                Event::Overvoltage if chip.set_status("overvoltage", 1).is_ok() => {
+                    chip.refuse_byte(usize::MAX);
+                    set.amp.read_status_values().map(drop).unwrap();
+                    chip.set_status("overvoltage", 0).unwrap();
+                    has_overvoltage = true;
+                }
                 _ => {}
             }
+            has_overvoltage &= !matches!(event, Event::Wake);
             let window = match *event {
                 Event::Late(micros) => Some(whole.late_by(micros)),
                 Event::NoSync => None,
@@ -175,21 +196,26 @@ fn firmware_that_calls_frame<S: RegisterMap>() {
             };
             // With no sync there may be no VP edge.
             window.inspect(|&window| chip.begin_frame(window));
-            let was_dark = chip.is_dark();
+            let (was_dark, retries) = (chip.is_dark(), set.amp.retry_count());
             let outcome = match *event {
                 #[cfg(feature = "async")]
                 Event::Drop(polls) => poll_for(polls, set.amp.frame_async(window, &mut NoDelay)),
                 _ => Some(set.amp.frame(window, &mut NoDelay)),
             };
-            if let Event::PowerCut = event {
-                assert!(!matches!(outcome, Some(Ok(_))), "the power cut went unnoticed");
+            if let (Event::PowerCut, Some(Ok(_))) = (event, outcome) {
+                assert!(!refreshes || window != Some(whole), "the power cut went unnoticed");
+                set.amp.invalidate();
+            }
+            if let Some(outcome) = outcome {
+                assert_eq!(outcome == Err(SequenceError::Overvoltage), has_overvoltage);
             }
 
             match (outcome, window) {
                 (Some(Ok(FrameOutcome::Overran { .. })), Some(window)) => {
                     // A lit AN5394's cut-off needs 560 µs, and a knob may leave no time to light.
                     let is_short = window != whole || S::NAME == "an5394" && whole.micros() < 560;
-                    assert!(is_short || was_dark && !chip.is_dark(), "it overran with no need");
+                    let has_cause = is_short || set.amp.retry_count() > retries;
+                    assert!(has_cause || was_dark && !chip.is_dark(), "it overran with no need");
                 }
                 (Some(Ok(_)), Some(_)) => assert_ne!(chip.seen(), Seen::Torn),
                 _ => {}
@@ -199,23 +225,38 @@ fn firmware_that_calls_frame<S: RegisterMap>() {
                 dark_calls -= 1;
                 assert!(chip.is_dark(), "unblank_after ended early");
             }
-            set.check(has_succeeded);
+            match (window, calls_after_sync) {
+                (None, Some(calls)) => {
+                    assert!(chip.is_dark() || !has_succeeded, "lit with no sync");
+                    sync_calls = calls;
+                }
+                _ if sync_calls > 0 && has_succeeded => {
+                    sync_calls -= 1;
+                    assert!(chip.is_dark(), "dark_without_sync ended early");
+                }
+                _ => {}
+            }
+            set.check(has_succeeded && !matches!(event, Event::PowerCut));
         }
 
         chip.refuse_byte(usize::MAX);
         set.amp.unblank();
-        if set.is_asleep {
+        // An iMac whose starts have failed may be waiting to try again.
+        if set.is_asleep || has_overvoltage || S::NAME == "imac-g3" && !set.amp.is_running() {
             set.amp.wake();
         }
         (set.is_held, set.is_asleep) = (false, false);
         // The refresh takes one window in 8 from the changes that are left.
-        for call in 1..=3 + S::IMAGE_LEN * 8 / 7 {
+        for call in 1..=5 + S::IMAGE_LEN * 8 / 7 {
             chip.vp_edge();
             let outcome = set.amp.frame(Some(whole), &mut NoDelay);
             // A reset that a dropped future or a late window had no time to see.
             assert!(outcome.is_ok() || call == 1 && outcome == Err(SequenceError::Reset));
             set.check(outcome.is_ok());
-            assert!(call < 3 || !chip.is_dark(), "still dark after {call} calls");
+            assert!(
+                call < 3 + usize::from(sync_calls) || !chip.is_dark(),
+                "still dark after {call} calls"
+            );
         }
         chip.vp_edge();
         set.assert_arrived();

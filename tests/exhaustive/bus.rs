@@ -30,7 +30,7 @@ pub struct Bus<S: Subject> {
     /// The rest is about the present call.
     trouble: Trouble,
     transfers: usize,
-    pub has_failed: bool,
+    pub failures: usize,
     pub has_read_overvoltage: bool,
     pub strain: Strain,
     pub writes: Vec<Write<S>>,
@@ -51,7 +51,7 @@ impl<S: Subject> Bus<S> {
             is_overvoltage_unread: false,
             trouble: Trouble::None,
             transfers: 0,
-            has_failed: false,
+            failures: 0,
             has_read_overvoltage: false,
             strain: Strain::default(),
             writes: Vec::new(),
@@ -60,7 +60,7 @@ impl<S: Subject> Bus<S> {
 
     pub fn begin_call(&mut self, trouble: Trouble) {
         (self.trouble, self.transfers, self.strain) = (trouble, 0, Strain::default());
-        (self.has_failed, self.has_read_overvoltage) = (false, false);
+        (self.failures, self.has_read_overvoltage) = (0, false);
     }
 
     pub fn power_off(&mut self) {
@@ -116,7 +116,7 @@ impl<S: Subject> Bus<S> {
             self.has_read_overvoltage = true;
         }
         self.transfers += 1;
-        self.has_failed |= outcome.is_err();
+        self.failures += usize::from(outcome.is_err());
         outcome
     }
 }

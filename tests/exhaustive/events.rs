@@ -18,6 +18,8 @@ pub enum Event {
     UnblankAfter(u8),
     Sleep,
     Wake,
+    /// `set_asleep(false)`. With `true`, that call is `sleep`.
+    SetAwake,
     /// The chip loses power and regains it, between two calls.
     PowerDip,
     /// The set's EEPROM stops answering, or starts again.
@@ -88,7 +90,8 @@ pub fn all<S: Subject>(has_manual_calls: bool) -> Vec<Event> {
     use Event::*;
     use Trouble::{DropAfter, DropBefore, FalseError, Outage, Refuse};
 
-    let mut events = vec![Calibrate, Limit, Blank, Unblank, UnblankAfter(2), Sleep, Wake, PowerDip];
+    let mut events =
+        vec![Calibrate, Limit, Blank, Unblank, UnblankAfter(2), Sleep, Wake, SetAwake, PowerDip];
     events.extend((0..S::KNOBS.len()).map(Knob));
     let syncs = [Sync::Wide, Sync::Tight, Sync::Late, Sync::TooShort, Sync::Invalid, Sync::None];
     events.extend(syncs.map(|sync| Frame(sync, Trouble::None)));

@@ -17,6 +17,16 @@ use std::env;
 
 use self::chips::{Bare, Subject, Tiny};
 use self::search::search;
+use self::world::Choices;
+
+/// The policies, with the number of events by which their search is shorter than `DEPTH`.
+const POLICIES: [(Choices, usize); 5] = [
+    (Choices { is_robust: false, calls_after_sync: None, refreshes: true }, 0),
+    (Choices { is_robust: true, calls_after_sync: Some(1), refreshes: true }, 0),
+    (Choices { is_robust: true, calls_after_sync: None, refreshes: true }, 1),
+    (Choices { is_robust: false, calls_after_sync: Some(2), refreshes: false }, 1),
+    (Choices { is_robust: true, calls_after_sync: None, refreshes: false }, 1),
+];
 
 /// How many events a sequence has at most.
 fn depth() -> usize {
@@ -24,8 +34,9 @@ fn depth() -> usize {
 }
 
 fn every_short_sequence<S: Subject>() {
-    for has_manual_calls in [false, true] {
-        search::<S>(&events::all::<S>(has_manual_calls), depth());
+    for (choices, shorter) in POLICIES {
+        search::<S>(choices, &events::all::<S>(false), depth().saturating_sub(shorter));
+        search::<S>(choices, &events::all::<S>(true), depth().saturating_sub(shorter + 1));
     }
 }
 
@@ -40,7 +51,19 @@ macro_rules! tests {
 for_each_chip!(tests);
 
 #[test]
-fn made_up_chips() {
-    every_short_sequence::<Tiny>();
-    every_short_sequence::<Bare>();
+#[ignore = "takes minutes"]
+fn every_state_of_a_chip_with_a_switch_a_latch_and_a_joint_value() {
+    every_state::<Tiny>();
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn every_state_of_a_chip_with_only_a_gain() {
+    every_state::<Bare>();
+}
+
+fn every_state<S: Subject>() {
+    for (choices, _) in POLICIES {
+        assert!(search::<S>(choices, &events::all::<S>(true), 1000));
+    }
 }

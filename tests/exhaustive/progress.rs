@@ -17,7 +17,7 @@ pub fn check_progress<S: Subject>(world: &World<S>) -> Result<(), Failure> {
     if run.world.amp.bus().is_overvoltage_unread() {
         run.world.amp.bus_mut().set_overvoltage(false);
     }
-    if world.record.is_settled && !world.chip().is_dark() {
+    if world.choices.refreshes && world.record.is_settled && !world.chip().is_dark() {
         run.branch(|run| run.the_refresh_keeps_its_share(Sync::Tight))?;
         run.branch(|run| run.the_refresh_keeps_its_share(Sync::Late))?;
     }
@@ -26,6 +26,9 @@ pub fn check_progress<S: Subject>(world: &World<S>) -> Result<(), Failure> {
         run.branch(|run| run.is_lit_within(5, Some(Event::Knob(0))))?;
         run.branch(|run| run.is_lit_within(5, Some(Event::Calibrate)))?;
         run = run.branch(|run| run.is_lit_within(3, None))?;
+    }
+    if run.world.record.is_reset_unnoticed && !world.choices.refreshes {
+        return Ok(());
     }
     run.branch(Run::the_staged_picture_arrives).map(drop)
 }
@@ -65,7 +68,7 @@ impl<S: Subject> Run<S> {
             self.apply(Event::Wake)?;
         }
         // One call more, as one may fail on finding that a TDA8376 has been reset.
-        for _ in 0..=record.dark_calls {
+        for _ in 0..=record.dark_calls.max(record.sync_calls) {
             if self.world.record.wants_dark() {
                 self.frame(Sync::Tight)?;
             }

@@ -22,6 +22,7 @@ pub fn check_frame<S: Subject>(
 ) -> Result<(), Broken> {
     no_bad_value(world, call)?;
     no_strain(world, call)?;
+    the_policy(world, call)?;
     if world.record.is_reset_unnoticed {
         return Ok(());
     }
@@ -33,6 +34,7 @@ pub fn check_frame<S: Subject>(
 /// The manual calls keep to the limits and to the user's blank.
 pub fn check_manual_call<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
     no_bad_value(world, call)?;
+    require(call.is_healthy || !matches!(call.result, Some(Ok(_))), "a manual call tried again")?;
     let is_held = world.record.is_blanked && !world.record.is_reset_unnoticed;
     require(!is_held || !call.has_lit(), "2: a manual call lit a blanked picture")
 }
@@ -69,6 +71,29 @@ fn no_strain<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken
     } else {
         require(!bus.is_overvoltage_unread(), "1: it did not look for overvoltage")
     }
+}
+
+/// What the docs of `Policy` and of `is_dark` add to the promises.
+fn the_policy<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
+    let (record, choices, chip) = (&world.record, world.choices, world.chip());
+    let is_bus_error = matches!(call.result, Some(Err(SequenceError::Bus(_))));
+    require(!(call.is_healthy && is_bus_error), "ROBUST: it gave up after one glitch")?;
+    let is_preamplifier = S::STATUS.is_empty();
+    if call.is_healthy && choices.refreshes && is_preamplifier {
+        let is_kept_dark = record.is_asleep || choices.is_robust && record.wants_dark();
+        require(!is_kept_dark || chip.is_dark(), "2: a dip in the dark left the picture lit")?;
+        let (name, _) = S::CALIBRATION[0];
+        let is_sent = || chip.registers().get(name) == world.amp.settings().get(name);
+        require(!(is_kept_dark && choices.is_robust) || is_sent(), "ROBUST: a dark chip is stale")?;
+    }
+    let is_idle = record.is_settled && world.amp.bus().failures == 0 && !record.has_overvoltage;
+    if is_idle && !choices.refreshes {
+        require(call.writes.is_empty(), "without_refresh: it refreshed")?;
+    }
+    let is_true = !world.amp.is_dark() || chip.is_dark() || record.is_reset_unnoticed;
+    require(is_true || world.amp.bus().has_lost_power(), "is_dark: the picture is lit")?;
+    let is_late = record.wants_dark() && matches!(call.result, Some(Ok(_))) && !world.amp.is_dark();
+    require(!is_late, "is_dark: it is false though the picture has been hidden")
 }
 
 fn darkness<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {

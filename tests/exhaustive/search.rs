@@ -9,7 +9,7 @@ use std::{format, println, vec};
 use super::chips::Subject;
 use super::events::Event;
 use super::progress::check_progress;
-use super::world::World;
+use super::world::{Choices, World};
 
 /// How a state was first reached.
 enum Step {
@@ -23,9 +23,9 @@ enum Step {
 ///
 /// If a promise is broken, it finishes that depth, and panics with the shortest sequence for each
 /// way in which one was broken.
-pub fn search<S: Subject>(events: &[Event], depth: usize) -> bool {
+pub fn search<S: Subject>(choices: Choices, events: &[Event], depth: usize) -> bool {
     let mut steps = vec![Step::Start("a new chip"), Step::Start("a lit chip")];
-    let mut level = vec![(0, World::<S>::new()), (1, World::lit())];
+    let mut level = vec![(0, World::<S>::new(choices)), (1, World::lit(choices))];
     let mut seen: HashSet<u64> = level.iter().map(|(_, world)| fingerprint(world)).collect();
     let (mut failures, mut length, mut is_closed) = (BTreeMap::new(), 0, false);
     while length < depth && !is_closed && failures.is_empty() {
@@ -50,8 +50,9 @@ pub fn search<S: Subject>(events: &[Event], depth: usize) -> bool {
         }
         (level, is_closed) = (next_level, seen.len() == known);
     }
-    assert!(failures.is_empty(), "{}: {failures:#?}", S::NAME);
-    println!("{}: {} events, depth {length}, {} states", S::NAME, events.len(), seen.len());
+    assert!(failures.is_empty(), "{} with {choices:?}: {failures:#?}", S::NAME);
+    let (events, states) = (events.len(), seen.len());
+    println!("{:8} {states:9} states at depth {length} of {events} events, {choices:?}", S::NAME);
     is_closed
 }
 

@@ -10,12 +10,34 @@ use super::events::{Call, Event, Sync, Trouble};
 use super::promises::{self, Broken};
 use super::tube::{Delay, Strain};
 use crate::sim::Chip;
-use crate::{FrameOutcome, Limits, SequenceError, Sequencer};
+use crate::{FrameOutcome, Limits, Policy, SequenceError, Sequencer};
 
 #[derive(Clone, Hash)]
 pub struct World<S: Subject> {
     pub amp: Sequencer<S, Bus<S>>,
+    pub choices: Choices,
     pub record: Record,
+}
+
+/// The parts of a `Policy`.
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct Choices {
+    pub is_robust: bool,
+    pub calls_after_sync: Option<u8>,
+    pub refreshes: bool,
+}
+
+impl Choices {
+    fn driver<S: Subject>(self, bus: Bus<S>, settings: S) -> Sequencer<S, Bus<S>> {
+        let mut policy = if self.is_robust { Policy::ROBUST } else { Policy::BASIC };
+        if let Some(calls) = self.calls_after_sync {
+            policy = policy.dark_without_sync(calls);
+        }
+        if !self.refreshes {
+            policy = policy.without_refresh();
+        }
+        Sequencer::with_settings(bus, settings).with_policy(policy)
+    }
 }
 
 /// All that the promises depend on. It is kept from the calls and their results alone.
@@ -24,6 +46,8 @@ pub struct Record {
     pub is_blanked: bool,
     /// How many more dark calls `unblank_after` owes.
     pub dark_calls: u8,
+    /// How many more dark calls with a window `dark_without_sync` owes.
+    pub sync_calls: u8,
     pub is_asleep: bool,
     /// The driver has been given a status that shows overvoltage, and has not been woken since.
     pub has_overvoltage: bool,
@@ -44,8 +68,19 @@ pub struct Record {
 }
 
 impl Record {
+    fn wake<S: Subject>(&mut self) {
+        (self.is_asleep, self.must_start) = (false, true);
+        (self.is_reset_unnoticed, self.failed_starts) = (false, 0);
+        // Only a TDA8376 can show that it has kept its power.
+        self.may_restart |= S::NAME != "tda8376";
+    }
+
     pub fn wants_dark(&self) -> bool {
-        self.is_blanked || self.dark_calls > 0 || self.is_asleep || self.has_overvoltage
+        self.is_blanked
+            || self.dark_calls > 0
+            || self.sync_calls > 0
+            || self.is_asleep
+            || self.has_overvoltage
     }
 }
 
@@ -53,7 +88,7 @@ impl Record {
 pub struct Trace<S> {
     /// It is `None` if the future was dropped.
     pub result: Option<Result<FrameOutcome, SequenceError<ErrorKind>>>,
-    /// Whether the call ran to its end on a bus that worked.
+    /// Whether the call ran to its end on a bus that worked, or under `ROBUST` had one glitch.
     pub is_healthy: bool,
     pub writes: Vec<Write<S>>,
     pub strain: Strain,
@@ -85,19 +120,23 @@ macro_rules! call {
 
 impl<S: Subject> World<S> {
     /// A new driver, with settings that give a picture, and a chip that has just been powered on.
-    pub fn new() -> Self {
+    pub fn new(choices: Choices) -> Self {
         let mut settings = Sequencer::new(Chip::<S>::new()).read_factory().unwrap().settings();
         let switches =
             S::DARK.iter().filter(|(_, dark)| *dark != 0).map(|&(name, _)| (name, [0; 2]));
         for (name, [first, _]) in S::KNOBS.iter().chain(S::CALIBRATION).copied().chain(switches) {
             S::set(&mut settings, name, first).unwrap();
         }
-        let amp = Sequencer::with_settings(Bus::new(), settings);
-        Self { amp, record: Record { must_start: true, may_restart: true, ..Record::default() } }
+        let amp = choices.driver(Bus::new(), settings);
+        Self {
+            amp,
+            choices,
+            record: Record { must_start: true, may_restart: true, ..Record::default() },
+        }
     }
 
-    pub fn lit() -> Self {
-        let mut world = Self::new();
+    pub fn lit(choices: Choices) -> Self {
+        let mut world = Self::new(choices);
         for _ in 0..3 {
             world.apply(Event::Frame(Sync::Wide, Trouble::None)).unwrap();
         }
@@ -148,11 +187,15 @@ impl<S: Subject> World<S> {
             }
             Event::Wake => {
                 amp.wake();
-                (record.is_asleep, record.must_start) = (false, true);
-                (record.is_reset_unnoticed, record.has_overvoltage) = (false, false);
-                record.failed_starts = 0;
-                // Only a TDA8376 can show that it has kept its power.
-                record.may_restart |= S::NAME != "tda8376";
+                record.has_overvoltage = false;
+                record.wake::<S>();
+            }
+            Event::SetAwake => {
+                amp.set_asleep(false);
+                if !record.is_asleep {
+                    return Ok(());
+                }
+                record.wake::<S>();
             }
             Event::PowerDip => {
                 amp.bus_mut().power_off();
@@ -162,7 +205,7 @@ impl<S: Subject> World<S> {
             Event::EepromFails => amp.bus_mut().is_eeprom_silent ^= true,
             Event::Overvoltage => amp.bus_mut().set_overvoltage(true),
             Event::NewDriver => {
-                *amp = Sequencer::with_settings(amp.bus().clone(), *amp.settings());
+                *amp = self.choices.driver(amp.bus().clone(), *amp.settings());
                 let Record { is_reset_unnoticed, may_restart, .. } = *record;
                 *record = Record {
                     must_start: true,
@@ -181,6 +224,9 @@ impl<S: Subject> World<S> {
         let has_new_crystals = S::NAME == "tda8376"
             && crystals(self.amp.settings()) != crystals(&self.chip().registers());
         self.record.may_restart |= has_new_crystals || self.record.is_asleep;
+        if let (Sync::None, Some(calls)) = (sync, self.choices.calls_after_sync) {
+            (self.record.sync_calls, self.record.is_settled) = (calls, false);
+        }
         let (window, amp, delay) = (sync.window::<S>(), &mut self.amp, &mut Delay);
         // With no sync, there is no VP edge either.
         if let Some(window) = window {
@@ -188,13 +234,13 @@ impl<S: Subject> World<S> {
         }
         amp.bus_mut().begin_call(trouble);
         let result = call!(trouble, amp.frame(window, delay));
-        let trace = self.trace(result);
+        let trace = self.trace(result, self.choices.is_robust.into());
         promises::check_frame(self, sync, &trace)?;
 
         let (is_dark, record) = (self.chip().is_dark(), &mut self.record);
         let is_waiting = is_dark && !record.wants_dark();
         record.calls_to_light = if is_waiting { 3.min(record.calls_to_light + 1) } else { 0 };
-        record.is_settled = result == Some(Ok(FrameOutcome::Done));
+        record.is_settled = result == Some(Ok(FrameOutcome::Done)) && record.sync_calls == 0;
         record.must_start &= !(is_dark && S::STATUS.is_empty());
         if trace.strain.has_stopped || trace.result.is_none() || !trace.is_healthy {
             record.failed_starts = 2.min(record.failed_starts + u8::from(S::NAME == "imac-g3"));
@@ -205,6 +251,8 @@ impl<S: Subject> World<S> {
             record.must_start = false;
             let counts = is_dark || record.is_reset_unnoticed;
             record.dark_calls = record.dark_calls.saturating_sub(counts.into());
+            record.sync_calls =
+                record.sync_calls.saturating_sub((counts && window.is_some()).into());
         }
         self.end_call(&trace);
         Ok(trace)
@@ -226,7 +274,7 @@ impl<S: Subject> World<S> {
             Call::PowerDown => call!(trouble, amp.power_down()),
             Call::ReadStatus => Some(amp.read_status_values().map(drop)),
         };
-        let trace = self.trace(result.map(|result| result.map(|()| FrameOutcome::Done)));
+        let trace = self.trace(result.map(|result| result.map(|()| FrameOutcome::Done)), 0);
         promises::check_manual_call(self, &trace)?;
         self.record.may_restart |= matches!(call, Call::PowerUp | Call::PowerDown);
         if matches!(call, Call::PowerUp | Call::Refresh) && result == Some(Ok(())) {
@@ -239,12 +287,13 @@ impl<S: Subject> World<S> {
     fn trace(
         &mut self,
         result: Option<Result<FrameOutcome, SequenceError<ErrorKind>>>,
+        glitches: usize,
     ) -> Trace<S> {
         let bus = self.amp.bus_mut();
         bus.tube.catch_up();
         self.record.has_overvoltage |= bus.has_read_overvoltage;
         self.record.may_restart |= self.record.has_overvoltage;
-        let is_healthy = result.is_some() && !bus.has_failed;
+        let is_healthy = result.is_some() && bus.failures <= glitches;
         Trace { result, is_healthy, writes: std::mem::take(&mut bus.writes), strain: bus.strain }
     }
 

@@ -85,13 +85,16 @@ twins!(
             bytes: &mut [u8; EEPROM_LEN],
         ) -> Result<(), I2C::Error> {
             let (link, mut offset, mut len) = (self.amp.bus_mut(), 0, EEPROM_LEN);
+            let mut tries = 0;
             while let Some(part) = bytes.get_mut(offset..offset + len) {
                 // The only write to the EEPROM: where to read from.
                 twin!(link.write_any(address, &[offset as u8]))?;
-                match twin!(link.read_any(address, part)) {
-                    Ok(()) => offset += len,
-                    Err(error) if len == 1 || is_nack(&error) => return Err(error),
-                    Err(_) => len /= 2,
+                match twin!(link.read_once(address, part)) {
+                    Ok(()) => (offset, tries) = (offset + len, 0),
+                    Err(error) if len > 1 && !is_nack(&error) => len /= 2,
+                    // A read that failed may have moved the EEPROM's pointer, so that is set again.
+                    Err(_) if link.may_retry(&mut tries) => {}
+                    Err(error) => return Err(error),
                 }
             }
             Ok(())

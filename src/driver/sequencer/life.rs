@@ -22,6 +22,19 @@ pub(super) enum State {
     Asleep,
 }
 
+/// What is known of the picture, beyond what a running chip's blank says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(test, derive(Hash))]
+enum Darkness {
+    Unknown,
+    /// A write that hides the picture has succeeded. There has been no fault since, nor any try at a
+    /// write that could light it.
+    Hidden,
+    /// The same, for all the writes of a power-down.
+    PoweredDown,
+}
+
 /// What is known of a deflection that takes time to stop, as a TDA8376's line drive does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -40,11 +53,9 @@ pub(super) enum Deflection {
 #[cfg_attr(test, derive(Clone, Hash))]
 pub(super) struct Life {
     state: State,
-    /// Whether the picture is known to be dark: a write that hides it has succeeded, and there has
-    /// been no fault since, nor any try at a write that could light it.
-    is_dark: bool,
+    darkness: Darkness,
     /// Whether this driver may have lit the picture since a start or a stop last darkened it. Unlike
-    /// `!is_dark`, it is false for a new driver, so that a first `power_up` adds no write.
+    /// `darkness`, it takes a new driver's picture for dark, so that a first `power_up` adds no write.
     may_be_lit: bool,
     /// Whether a start-up has begun its [`Step::Pulse`], and has not finished.
     is_pulsing: bool,
@@ -61,7 +72,7 @@ impl Life {
         let state = if S::__SEQUENCE.is_none() { State::Unstarted } else { State::Off };
         Self {
             state,
-            is_dark: false,
+            darkness: Darkness::Unknown,
             may_be_lit: false,
             is_pulsing: false,
             deflection: Deflection::MayRun,
@@ -80,11 +91,16 @@ impl Life {
     }
 
     pub(super) const fn is_dark(&self) -> bool {
-        self.is_dark
+        !matches!(self.darkness, Darkness::Unknown)
+    }
+
+    /// Whether a stop has been carried out to its end, the wait for the deflection included.
+    pub(super) fn is_stopped(&self) -> bool {
+        self.darkness == Darkness::PoweredDown && self.deflection != Deflection::Stopping
     }
 
     pub(super) const fn set_dark(&mut self, is_dark: bool) {
-        self.is_dark = is_dark;
+        self.darkness = if is_dark { Darkness::Hidden } else { Darkness::Unknown };
     }
 
     pub(super) const fn is_pulsing<S: RegisterMap>(&self) -> bool {
@@ -102,7 +118,7 @@ impl Life {
 
     /// Returns the steps that start or wake the chip.
     pub(super) fn begin_start<S: RegisterMap>(&mut self) -> &'static [Step] {
-        self.is_dark = false;
+        self.darkness = Darkness::Unknown;
         match (self.suspend(), S::SEQUENCE.wake) {
             (State::Asleep, Some(wake)) => wake,
             _ => S::SEQUENCE.up,
@@ -115,13 +131,13 @@ impl Life {
 
     /// Returns the state that the chip had, for [`finish_stop`](Self::finish_stop).
     pub(super) const fn begin_stop(&mut self) -> State {
-        self.is_dark = false;
+        self.darkness = Darkness::Unknown;
         self.suspend()
     }
 
     /// `before` is the state that the chip had as its stop began.
     pub(super) fn finish_stop(&mut self, before: State) {
-        self.is_dark = true;
+        self.darkness = Darkness::PoweredDown;
         self.state = if before == State::Off { State::Off } else { State::Asleep };
     }
 
@@ -168,7 +184,7 @@ impl Life {
         if reset.code(status) != 0 {
             // A reset stops the deflection, and leaves anything in the registers.
             (self.state, self.deflection) = (State::Off, Deflection::Stopped);
-            (self.may_be_lit, self.is_dark) = (false, false);
+            (self.may_be_lit, self.darkness) = (false, Darkness::Unknown);
         }
     }
 }

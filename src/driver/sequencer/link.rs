@@ -1,9 +1,12 @@
-//! A `Sequencer`'s bus, which times each call of `frame`.
+//! A `Sequencer`'s bus, which times each call of `frame` and tries its failed transfers again.
 
-use embedded_hal::i2c::{ErrorType, Operation};
+use embedded_hal::i2c::{Error, ErrorKind, ErrorType, NoAcknowledgeSource, Operation};
 
 use crate::driver::twins::twins;
 use crate::driver::window::BusTime;
+
+/// How many more times a transfer is tried after its first failure.
+const RETRIES: u8 = 2;
 
 /// The user's bus, with a count of the time that its transfers take.
 #[derive(Debug)]
@@ -17,11 +20,24 @@ pub(super) struct Link<I2C> {
     visible_until: BusTime,
     /// How many of the coming writes may change a lit picture.
     visible_writes: u8,
+    /// Whether failed transfers are tried again, as they are during a `ROBUST` call of `frame`.
+    pub(super) retries: bool,
+    pub(super) retry_count: u32,
+    /// Whether a read of the status has been tried again since every register was last sent.
+    pub(super) has_retried_status: bool,
 }
 
 impl<I2C> Link<I2C> {
     pub(super) const fn new(i2c: I2C) -> Self {
-        Self { i2c, elapsed: BusTime::ZERO, visible_until: BusTime::ZERO, visible_writes: 0 }
+        Self {
+            i2c,
+            elapsed: BusTime::ZERO,
+            visible_until: BusTime::ZERO,
+            visible_writes: 0,
+            retries: false,
+            retry_count: 0,
+            has_retried_status: false,
+        }
     }
 
     /// Counts time from now, with no visible write so far.
@@ -38,6 +54,23 @@ impl<I2C> Link<I2C> {
     pub(super) fn visible_until(&self) -> Option<BusTime> {
         (self.visible_until != BusTime::ZERO).then_some(self.visible_until)
     }
+
+    /// Says whether to try a transfer again that has just failed, and had `tries` retries before.
+    pub(super) const fn may_retry(&mut self, tries: &mut u8) -> bool {
+        let may_retry = self.retries && *tries < RETRIES;
+        if may_retry {
+            (*tries, self.retry_count) = (*tries + 1, self.retry_count.wrapping_add(1));
+        }
+        may_retry
+    }
+
+    /// Adds the time of a transfer of `bytes`. One that failed may have taken all of it, unless its
+    /// address was refused.
+    fn count<E: Error>(&mut self, bytes: usize, outcome: &Result<(), E>) {
+        let no_answer = ErrorKind::NoAcknowledge(NoAcknowledgeSource::Address);
+        let is_unanswered = outcome.as_ref().is_err_and(|error| error.kind() == no_answer);
+        self.elapsed.add_transfer(if is_unanswered { 0 } else { bytes });
+    }
 }
 
 twins!(
@@ -51,16 +84,38 @@ twins!(
             Ok(())
         }
 
-        /// Writes to any device on the bus.
-        pub(super) fn write_any(&mut self, address: u8, bytes: &[u8]) -> Result<(), I2C::Error> {
-            self.elapsed.add_transfer(bytes.len());
-            hal!(self.i2c.write(address, bytes))
+        /// Reads the chip's status.
+        fn read_chip(&mut self, address: u8, bytes: &mut [u8]) -> Result<(), I2C::Error> {
+            let mut tries = 0;
+            loop {
+                match twin!(self.read_once(address, bytes)) {
+                    Err(_) if self.may_retry(&mut tries) => self.has_retried_status = true,
+                    outcome => return outcome,
+                }
+            }
         }
 
-        /// Reads from any device on the bus.
-        pub(super) fn read_any(&mut self, address: u8, bytes: &mut [u8]) -> Result<(), I2C::Error> {
-            self.elapsed.add_transfer(bytes.len());
-            hal!(self.i2c.read(address, bytes))
+        /// Writes to any device on the bus.
+        pub(super) fn write_any(&mut self, address: u8, bytes: &[u8]) -> Result<(), I2C::Error> {
+            let mut tries = 0;
+            loop {
+                let outcome = hal!(self.i2c.write(address, bytes));
+                self.count(bytes.len(), &outcome);
+                if outcome.is_ok() || !self.may_retry(&mut tries) {
+                    return outcome;
+                }
+            }
+        }
+
+        /// Reads from any device on the bus, with no retry.
+        pub(super) fn read_once(
+            &mut self,
+            address: u8,
+            bytes: &mut [u8],
+        ) -> Result<(), I2C::Error> {
+            let outcome = hal!(self.i2c.read(address, bytes));
+            self.count(bytes.len(), &outcome);
+            outcome
         }
     }
 );
@@ -76,7 +131,7 @@ impl<I2C: embedded_hal::i2c::I2c> embedded_hal::i2c::I2c for Link<I2C> {
     }
 
     fn read(&mut self, address: u8, bytes: &mut [u8]) -> Result<(), I2C::Error> {
-        self.read_any(address, bytes)
+        self.read_chip(address, bytes)
     }
 
     fn transaction(&mut self, address: u8, parts: &mut [Operation<'_>]) -> Result<(), I2C::Error> {
@@ -91,7 +146,7 @@ impl<I2C: embedded_hal_async::i2c::I2c> embedded_hal_async::i2c::I2c for Link<I2
     }
 
     async fn read(&mut self, address: u8, bytes: &mut [u8]) -> Result<(), I2C::Error> {
-        self.read_any_async(address, bytes).await
+        self.read_chip_async(address, bytes).await
     }
 
     async fn transaction(
@@ -103,10 +158,10 @@ impl<I2C: embedded_hal_async::i2c::I2c> embedded_hal_async::i2c::I2c for Link<I2
     }
 }
 
-/// For the exhaustive check: what outlasts a call.
+/// For the exhaustive check: what decides later calls.
 #[cfg(test)]
 impl<I2C: core::hash::Hash> core::hash::Hash for Link<I2C> {
     fn hash<H: core::hash::Hasher>(&self, hasher: &mut H) {
-        self.i2c.hash(hasher);
+        (&self.i2c, self.retries, self.has_retried_status).hash(hasher);
     }
 }

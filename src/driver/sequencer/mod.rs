@@ -6,6 +6,7 @@ pub(crate) mod error;
 pub(crate) mod frame;
 mod life;
 mod link;
+pub(crate) mod policy;
 mod power;
 mod status;
 mod steps;
@@ -26,6 +27,7 @@ use frame::Waits;
 use frame::reasons::Reasons;
 use life::Life;
 use link::Link;
+use policy::Policy;
 use status::{Next, after_status_read, include_status_read, is_read_back};
 
 /// A driver that runs a picture on any chip: it starts the chip, hides what must not show, refreshes
@@ -77,6 +79,7 @@ pub struct Sequencer<S, I2C> {
     /// that has such a calibration, no field shares its register with other bits that can change.
     chosen: Registers,
     refresh: Refresh,
+    policy: Policy,
     reasons: Reasons,
     waits: Waits,
 }
@@ -99,6 +102,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
             life: Life::new::<S>(),
             chosen: Registers::MAX,
             refresh: Refresh::new(),
+            policy: Policy::BASIC,
             reasons: Reasons::NONE,
             waits: Waits::NONE,
         }
@@ -108,6 +112,13 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     #[must_use]
     pub fn with_limits(mut self, limits: Limits<S>) -> Self {
         self.set_limits(limits);
+        self
+    }
+
+    /// The same driver, with another [`Policy`] for [`frame`](Self::frame).
+    #[must_use]
+    pub const fn with_policy(mut self, policy: Policy) -> Self {
+        self.policy = policy;
         self
     }
 
@@ -183,7 +194,17 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         self.life.has_vertical_failure
     }
 
-    fn is_dark(&self) -> bool {
+    /// How many transfers [`Policy::ROBUST`] has tried again, which wraps at `u32::MAX`. A count that
+    /// keeps rising shows a marginal bus.
+    pub const fn retry_count(&self) -> u32 {
+        self.amp.bus().retry_count
+    }
+
+    /// Whether the write that hides the picture has succeeded, with no fault and no try at lighting it
+    /// since. Wait for this before you switch the deflection.
+    ///
+    /// It cannot know of a reset that the chip does not report.
+    pub fn is_dark(&self) -> bool {
         self.life.is_dark() || self.is_running() && self.amp.core().is_hidden()
     }
 

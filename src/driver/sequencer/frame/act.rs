@@ -3,6 +3,7 @@
 use super::decide::{Resend, Send};
 use crate::driver::core::{Batch, Flush};
 use crate::driver::pass::Pass;
+use crate::driver::plan::Plan;
 use crate::driver::sequencer::Sequencer;
 use crate::driver::sequencer::error::SequenceError;
 use crate::driver::sequencer::power::Start;
@@ -27,7 +28,13 @@ twins!(
                 Send::Hide => return twin!(self.keep_safe()),
                 Send::Stop => return twin!(self.stop(window.is_some(), delay)),
                 Send::Start => return twin!(self.start_dark(delay)),
-                _ => {}
+                Send::BehindBlank => return twin!(self.send_behind_blank()),
+                Send::AllBehindBlank => {
+                    self.amp.core_mut().hide_and_resend();
+                    return twin!(self.send_behind_blank());
+                }
+                Send::Nothing if !self.is_running() => return Ok(()),
+                Send::Nothing | Send::InWindow | Send::Everything | Send::AndLight => {}
             }
 
             let next = twin!(self.handshake(self.amp.core().pending()))?;
@@ -49,14 +56,33 @@ twins!(
             }
             let is_window_full = send == Send::InWindow && self.amp.is_pending();
             match resend {
-                Resend::Nothing => Ok(()),
-                Resend::One => twin!(self.resend(&Pass::new(&Window::ONE_WRITE))),
-                Resend::InWindow if !is_window_full => twin!(self.resend(&pass)),
-                Resend::InWindow | Resend::Later => {
-                    self.refresh.miss_window();
-                    Ok(())
-                }
+                Resend::Nothing => {}
+                Resend::One => twin!(self.resend(&Pass::new(&Window::ONE_WRITE)))?,
+                Resend::InWindow if !is_window_full => twin!(self.resend(&pass))?,
+                Resend::InWindow | Resend::Later => self.refresh.miss_window(),
             }
+            twin!(self.allow_for_unseen_reset())
+        }
+
+        /// A status read that failed may have cleared a TDA8376's reset flag, so after one this sends
+        /// again every register that is not pending.
+        fn allow_for_unseen_reset(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+            let core = self.amp.core();
+            // It waits while a write that lights the picture is unconfirmed, as it would undo that.
+            let is_steady = self.is_dark() || !core.is_blanked();
+            if S::SEQUENCE.handshake.is_some() && self.amp.bus().has_retried_status && is_steady {
+                let plan = Plan::new::<S>(S::FLUSHED).without::<S>(core.pending());
+                twin!(self.send_batch(&core.batch(plan), false))?;
+                self.amp.bus_mut().has_retried_status = false;
+            }
+            Ok(())
+        }
+
+        /// Darkens a preamplifier's picture, and sends all that is pending behind that.
+        fn send_behind_blank(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+            twin!(self.hide())?;
+            let core = self.amp.core();
+            twin!(self.send_batch(&core.batch(Plan::new::<S>(core.pending())), false))
         }
 
         /// Sends a running chip its changes, and the writes of any blank.

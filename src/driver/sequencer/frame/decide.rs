@@ -5,6 +5,8 @@
 pub(super) struct Facts {
     pub(super) has_overvoltage: bool,
     pub(super) is_asleep: bool,
+    /// Whether the user's blank, or a lack of sync, holds the picture dark.
+    pub(super) is_held_dark: bool,
     pub(super) chip: Chip,
     pub(super) picture: Picture,
     /// Whether any register has a value that is yet to be sent.
@@ -14,8 +16,19 @@ pub(super) struct Facts {
     pub(super) is_change_overdue: bool,
     /// Whether values that keep changing have held the picture dark for as long as they may.
     pub(super) is_lighting_overdue: bool,
-    /// Whether the refresh has gone without for as long as it may.
-    pub(super) is_refresh_overdue: bool,
+    pub(super) refresh: Refreshing,
+    /// Whether the policy is `ROBUST`, and the chip a preamplifier.
+    pub(super) keeps_up_in_the_dark: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Refreshing {
+    /// The policy is `without_refresh`.
+    Off,
+    /// It has had its share of the calls, and takes only time that changes leave.
+    InSpareTime,
+    /// It has gone without for as long as it may.
+    Overdue,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +39,8 @@ pub(super) enum Chip {
     Unstarted,
     /// It is an iMac whose start has failed so often that the next try must wait.
     BackingOff,
+    /// It has been powered down, and there has been no fault since.
+    Stopped,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +80,10 @@ pub(super) enum Send {
     Stop,
     /// The chip's start-up sequence, which leaves the picture dark.
     Start,
+    /// The writes that darken the picture, and all that is pending behind them.
+    BehindBlank,
+    /// The same, with every register taken as pending.
+    AllBehindBlank,
     /// The writes of a blank and all that goes behind it, and of the rest what fits the window.
     InWindow,
     /// All that is pending, whatever the window. A latch is bypassed before the picture is lit.
@@ -90,29 +109,43 @@ pub(super) enum Resend {
 /// those of the promises in [`frame`](crate::Sequencer::frame)'s docs.
 #[rustfmt::skip]
 pub(super) const fn decide(facts: Facts) -> (Send, Resend) {
-    use {Fit::*, Picture::*};
+    use {Fit::*, Picture::*, Refreshing::*};
 
-    // 5: The refresh gets its share even of the calls that changes fill, or that come late.
-    let share = if facts.is_refresh_overdue { Resend::One } else { Resend::Later };
+    // What the refresh gets in a call with no time for it (5: it keeps its share), in an idle call
+    // with no window to keep to, and in a window.
+    let (share, one, rest_of_window) = match facts.refresh {
+        Off => (Resend::Nothing, Resend::Nothing, Resend::Nothing),
+        InSpareTime => (Resend::Later, Resend::One, Resend::InWindow),
+        Overdue => (Resend::One, Resend::One, Resend::InWindow),
+    };
 
     match facts {
         // 1: The set is stopped, and again in every call, as a chip that is reset may run.
         Facts { has_overvoltage: true, .. } => (Send::Stop, Resend::Nothing),
-        // 2: Sleep waits for no window. The stop is repeated, as a chip that loses power comes back lit.
+
+        // 2: A chip whose supply dips comes back lit, so ROBUST hides it again in every dark call.
+        Facts { keeps_up_in_the_dark: true, is_asleep: true, refresh: InSpareTime | Overdue, .. }
+        | Facts { keeps_up_in_the_dark: true, is_held_dark: true, refresh: InSpareTime | Overdue, .. }
+            => (Send::AllBehindBlank, Resend::Nothing),
+        // 2: With no refresh, ROBUST still sends what is staged in sleep.
+        Facts { keeps_up_in_the_dark: true, is_asleep: true, .. } => (Send::BehindBlank, Resend::Nothing),
+        // 2: Sleep waits for no window. Its refresh is a repeat of the stop.
+        Facts { is_asleep: true, chip: Chip::Stopped, refresh: Off, .. } => (Send::Nothing, Resend::Nothing),
         Facts { is_asleep: true, .. } => (Send::Stop, Resend::Nothing),
+
         // 2: An invalid window is an error, which holds back everything but darkness.
         Facts { fit: Invalid, .. } => (Send::Hide, Resend::Nothing),
         // 1: A tube is not switched off and on over and over.
         Facts { chip: Chip::BackingOff, .. } => (Send::Hide, Resend::Nothing),
         // 2, 5: A start begins by hiding the picture, so it needs no window.
-        Facts { chip: Chip::Unstarted, .. } => (Send::Start, Resend::Nothing),
+        Facts { chip: Chip::Unstarted | Chip::Stopped, .. } => (Send::Start, Resend::Nothing),
 
         // 5: Nothing shows in the dark, so the window does not bind there.
         Facts { picture: HeldDark, has_changes: true, .. } => (Send::Everything, share),
-        Facts { picture: HeldDark, .. } => (Send::Nothing, Resend::One),
+        Facts { picture: HeldDark, .. } => (Send::Nothing, one),
 
         // 5: No better window will come, so there is nothing to wait for. 4: The outcome says so.
-        Facts { fit: NoSync | TooShort, picture: Lit, has_changes: false, .. } => (Send::Nothing, Resend::One),
+        Facts { fit: NoSync | TooShort, picture: Lit, has_changes: false, .. } => (Send::Nothing, one),
         Facts { fit: NoSync | TooShort, .. } => (Send::Everything, share),
 
         // 4: A late window holds back what would show. 5: It does not do so for ever.
@@ -126,8 +159,8 @@ pub(super) const fn decide(facts: Facts) -> (Send, Resend) {
         Facts { picture: ToHide | Settling | ToLight, .. } => (Send::InWindow, Resend::Nothing),
 
         // 4: A lit picture keeps to the window. 5: Changes go first, unless the refresh is overdue.
-        Facts { picture: Lit, has_changes: true, is_refresh_overdue: false, .. } => (Send::InWindow, Resend::InWindow),
-        Facts { picture: Lit, .. } => (Send::Nothing, Resend::InWindow),
+        Facts { picture: Lit, has_changes: true, refresh: Off | InSpareTime, .. } => (Send::InWindow, rest_of_window),
+        Facts { picture: Lit, .. } => (Send::Nothing, rest_of_window),
     }
 }
 

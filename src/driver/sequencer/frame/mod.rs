@@ -13,7 +13,7 @@ use crate::driver::twins::twins;
 use crate::driver::window::{Window, WindowError};
 use crate::map::RegisterMap;
 use crate::map::image::Image;
-use decide::{Chip, Facts, Fit, Picture, Send, decide};
+use decide::{Chip, Facts, Fit, Picture, Refreshing, Send, decide};
 use reasons::Hold;
 
 /// How many late windows in a row a change waits through, before it goes out regardless.
@@ -33,8 +33,8 @@ pub enum FrameOutcome {
     /// A value that the chip [latches](crate::Latch), such as an AN5394's contrast, shows from the
     /// next VP edge. So with no sync it may still be waiting in the chip.
     Done,
-    /// Something is left for a later call: a write, or the end of an
-    /// [`unblank_after`](Sequencer::unblank_after).
+    /// Something is left for a later call: a write, or the last dark calls of an
+    /// [`unblank_after`](Sequencer::unblank_after) or of a sync that has come back.
     Pending,
     /// A write that may have changed a lit picture ended past the window's end. It may show as a
     /// step across one frame.
@@ -61,6 +61,25 @@ impl Waits {
     pub(super) const NONE: Self = Self { late_windows: 0, calls_to_light: 0 };
 }
 
+/// Switches the policy's retries on for one call of `frame`, and off again even if its future is
+/// dropped. The other calls have no way to report the time that a retry takes.
+struct Retrying<'a, S: RegisterMap, I2C> {
+    sequencer: &'a mut Sequencer<S, I2C>,
+}
+
+impl<'a, S: RegisterMap, I2C> Retrying<'a, S, I2C> {
+    const fn begin(sequencer: &'a mut Sequencer<S, I2C>) -> Self {
+        sequencer.amp.bus_mut().retries = sequencer.policy.is_robust;
+        Self { sequencer }
+    }
+}
+
+impl<S: RegisterMap, I2C> Drop for Retrying<'_, S, I2C> {
+    fn drop(&mut self) {
+        self.sequencer.amp.bus_mut().retries = false;
+    }
+}
+
 twins!(
     impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
         /// Does all that the picture needs in one video frame. Call it at each V-sync with the
@@ -76,8 +95,9 @@ twins!(
         ///
         /// # Promises
         ///
-        /// The reasons to be dark are your blank, a start, sleep and overvoltage. Each begins and ends
-        /// by itself. Where two promises conflict, the earlier one wins.
+        /// The reasons to be dark are your blank, a start, sleep, overvoltage and, if the
+        /// [`Policy`](crate::Policy) says so, no sync. Each begins and ends by itself, and the picture
+        /// is lit when none is left. Where two promises conflict, the earlier one wins.
         ///
         /// 1. **No harm.** It does not stop, restart or degauss a running set without cause. It sends
         ///    no value past a limit, other than the fixed bytes of a blank, a start or a stop. It stops
@@ -109,7 +129,8 @@ twins!(
         /// # How long a call takes
         ///
         /// While the picture is lit, as long as the window. Otherwise the longest calls are those that
-        /// send every register. This is their time on the bus, at the chip's fastest clock:
+        /// send every register. This is their time on the bus, at the chip's fastest clock and with no
+        /// retry:
         ///
         /// | M61311 | M52743B | S1D2506 | AN5394 | TDA8376 | iMac G3 |
         /// |--:|--:|--:|--:|--:|--:|
@@ -135,13 +156,14 @@ twins!(
             window: Option<Window>,
             delay: &mut impl DelayNs,
         ) -> Result<FrameOutcome, SequenceError<I2C::Error>> {
-            let had_overvoltage = self.has_overvoltage();
-            let outcome = twin!(self.run_frame(window.as_ref(), delay));
-            if self.has_overvoltage() && !had_overvoltage {
+            let call = Retrying::begin(self);
+            let had_overvoltage = call.sequencer.has_overvoltage();
+            let outcome = twin!(call.sequencer.run_frame(window.as_ref(), delay));
+            if call.sequencer.has_overvoltage() && !had_overvoltage {
                 // The status has just changed the facts, and the stop must not wait for a call.
-                _ = twin!(self.run_frame(window.as_ref(), delay));
+                _ = twin!(call.sequencer.run_frame(window.as_ref(), delay));
             }
-            if self.has_overvoltage() { Err(SequenceError::Overvoltage) } else { outcome }
+            if call.sequencer.has_overvoltage() { Err(SequenceError::Overvoltage) } else { outcome }
         }
 
         fn run_frame(
@@ -149,7 +171,7 @@ twins!(
             window: Option<&Window>,
             delay: &mut impl DelayNs,
         ) -> Result<FrameOutcome, SequenceError<I2C::Error>> {
-            self.begin_frame();
+            self.begin_frame(window.is_some());
             let (facts, misfit) = self.gather(window);
             let (send, resend) = decide(facts);
 
@@ -231,8 +253,22 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     /// It assumes that the chip has lost its power, so [`frame`](Self::frame) starts the chip
     /// again. That holds even with no sleep before it: call it once, not in every frame.
     pub const fn wake(&mut self) {
-        self.reasons.is_asleep = false;
-        (self.life.has_overvoltage, self.life.backoff) = (false, Backoff::NONE);
+        self.life.has_overvoltage = false;
+        self.end_sleep();
+    }
+
+    /// [Sleeps](Self::sleep) or [wakes](Self::wake) if `is_asleep` is a change, so that you can pass
+    /// on a switch in every frame. Unlike `wake`, it never ends a stop for overvoltage. No I/O.
+    pub const fn set_asleep(&mut self, is_asleep: bool) {
+        if is_asleep {
+            self.sleep();
+        } else if self.reasons.is_asleep {
+            self.end_sleep();
+        }
+    }
+
+    const fn end_sleep(&mut self) {
+        (self.reasons.is_asleep, self.life.backoff) = (false, Backoff::NONE);
         self.invalidate();
     }
 
@@ -251,10 +287,10 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     }
 
     /// Begins or ends a blank for each reason that has begun or ended since the last call.
-    fn begin_frame(&mut self) {
+    fn begin_frame(&mut self, has_sync: bool) {
         self.amp.bus_mut().restart_clock();
         self.refresh.default_to_one_window_in(REFRESH_SHARE);
-        self.reasons.begin_call();
+        self.reasons.begin_call(has_sync, self.policy);
         self.follow_reasons();
         if self.reasons.is_asleep || self.has_overvoltage() {
             if !(self.is_dark() && self.amp.core().is_hidden()) {
@@ -306,7 +342,9 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
             }
             (_, Some(_)) => Fit::Invalid,
         };
-        let chip = if S::__SEQUENCE.is_none() || self.is_running() {
+        let chip = if self.life.is_stopped() {
+            Chip::Stopped
+        } else if S::__SEQUENCE.is_none() || self.is_running() {
             Chip::Running
         } else if S::SEQUENCE.cycles_power && self.life.backoff.is_waiting() {
             Chip::BackingOff
@@ -316,13 +354,19 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         let facts = Facts {
             has_overvoltage: self.has_overvoltage(),
             is_asleep: self.reasons.is_asleep,
+            is_held_dark: self.reasons.holds_dark(),
             chip,
             picture,
             has_changes: core.pending() != 0,
             fit,
             is_change_overdue: self.waits.late_windows >= MOST_LATE_WINDOWS,
             is_lighting_overdue: self.waits.calls_to_light >= MOST_CALLS_TO_LIGHT,
-            is_refresh_overdue: self.refresh.claims_window(),
+            refresh: match (self.policy.refreshes, self.refresh.claims_window()) {
+                (false, _) => Refreshing::Off,
+                (true, false) => Refreshing::InSpareTime,
+                (true, true) => Refreshing::Overdue,
+            },
+            keeps_up_in_the_dark: self.policy.is_robust && S::__SEQUENCE.is_none(),
         };
         (facts, misfit)
     }

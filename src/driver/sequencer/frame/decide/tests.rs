@@ -4,33 +4,30 @@ use std::vec::Vec;
 
 use super::Fit::*;
 use super::Picture::*;
+use super::Refreshing::*;
 use super::*;
 
 fn every_decision() -> Vec<(Facts, Send, Resend)> {
-    let mut decisions = Vec::new();
-    for chip in [Chip::Running, Chip::Unstarted, Chip::BackingOff] {
-        for picture in [Lit, ToHide, HeldDark, Settling, ToLight] {
-            for fit in [OnTime, Late, TooShort, Invalid, NoSync] {
-                for flags in 0..1 << 6 {
-                    let flag = |n: u8| flags >> n & 1 != 0;
-                    let facts = Facts {
-                        chip,
-                        picture,
-                        fit,
-                        is_asleep: flag(0),
-                        has_changes: flag(1),
-                        is_change_overdue: flag(2),
-                        is_lighting_overdue: flag(3),
-                        is_refresh_overdue: flag(4),
-                        has_overvoltage: flag(5),
-                    };
-                    let (send, resend) = decide(facts);
-                    decisions.push((facts, send, resend));
-                }
-            }
-        }
-    }
-    decisions
+    let decision = |mut number: usize| {
+        // Each fact takes one digit of the number, in the base that it needs.
+        let mut digit = |base: usize| (number % base, number /= base).0;
+        let facts = Facts {
+            chip: [Chip::Running, Chip::Unstarted, Chip::BackingOff, Chip::Stopped][digit(4)],
+            picture: [Lit, ToHide, HeldDark, Settling, ToLight][digit(5)],
+            fit: [OnTime, Late, TooShort, Invalid, NoSync][digit(5)],
+            refresh: [Off, InSpareTime, Overdue][digit(3)],
+            has_overvoltage: digit(2) == 1,
+            is_asleep: digit(2) == 1,
+            is_held_dark: digit(2) == 1,
+            has_changes: digit(2) == 1,
+            is_change_overdue: digit(2) == 1,
+            is_lighting_overdue: digit(2) == 1,
+            keeps_up_in_the_dark: digit(2) == 1,
+        };
+        let (send, resend) = decide(facts);
+        (number == 0).then_some((facts, send, resend))
+    };
+    (0..).map_while(decision).collect()
 }
 
 /// Asserts that `holds` for each decision whose facts are `given`, and that there are some.
@@ -43,41 +40,89 @@ fn check(given: impl Fn(Facts) -> bool, holds: impl Fn(Facts, Send, Resend) -> b
     }
 }
 
-/// Whether nothing stands in the way of a picture but the picture's own state and the window.
+/// Whether `ROBUST` has a preamplifier to keep dark.
+fn is_kept_up(facts: Facts) -> bool {
+    let is_dark = facts.is_asleep || facts.is_held_dark && facts.refresh != Off;
+    facts.keeps_up_in_the_dark && is_dark && !facts.has_overvoltage
+}
+
+/// Whether only the picture's own state and the window decide what is sent.
 fn is_running(facts: Facts) -> bool {
-    facts.chip == Chip::Running
-        && !facts.is_asleep
-        && !facts.has_overvoltage
-        && facts.fit != Invalid
+    let is_stopping = facts.is_asleep || facts.has_overvoltage;
+    facts.chip == Chip::Running && facts.fit != Invalid && !is_stopping && !is_kept_up(facts)
 }
 
 #[test]
-fn a_set_is_stopped_only_for_sleep_or_overvoltage_and_started_only_if_it_may_be() {
+fn every_input_is_tried() {
+    assert_eq!(every_decision().len(), 38_400);
+}
+
+#[test]
+fn overvoltage_stops_the_set_and_nothing_else_does_but_sleep() {
+    check(|facts| facts.has_overvoltage, |_, send, _| send == Send::Stop);
+    check(|facts| !facts.has_overvoltage && !facts.is_asleep, |_, send, _| send != Send::Stop);
+}
+
+#[test]
+fn a_chip_that_is_running_or_backing_off_is_not_started() {
     check(
-        |_| true,
-        |facts, send, _| (send == Send::Stop) == (facts.is_asleep || facts.has_overvoltage),
+        |facts| matches!(facts.chip, Chip::Running | Chip::BackingOff),
+        |_, send, _| send != Send::Start,
     );
-    check(|facts| facts.chip != Chip::Unstarted, |_, send, _| send != Send::Start);
+}
+
+#[test]
+fn sleep_stops_the_set_in_every_call_unless_that_is_only_a_refresh() {
+    check(
+        |facts| facts.is_asleep && !is_kept_up(facts) && !facts.has_overvoltage,
+        |facts, send, _| match (facts.chip, facts.refresh) {
+            (Chip::Stopped, Off) => send == Send::Nothing,
+            _ => send == Send::Stop,
+        },
+    );
+}
+
+#[test]
+fn robust_keeps_a_dark_preamplifier_hidden_and_up_to_date_whatever_the_window() {
+    check(is_kept_up, |facts, send, _| match facts.refresh {
+        Off => send == Send::BehindBlank,
+        _ => send == Send::AllBehindBlank,
+    });
+}
+
+#[test]
+fn without_refresh_nothing_is_sent_again() {
+    check(
+        |facts| facts.refresh == Off,
+        |_, send, resend| send != Send::AllBehindBlank && resend == Resend::Nothing,
+    );
 }
 
 #[test]
 fn a_chip_that_is_not_running_gets_no_changes_and_no_refresh() {
     check(
-        |facts| facts.chip != Chip::Running,
+        |facts| facts.chip != Chip::Running && !is_kept_up(facts),
         |_, send, resend| {
-            matches!(send, Send::Hide | Send::Stop | Send::Start) && resend == Resend::Nothing
+            matches!(send, Send::Nothing | Send::Hide | Send::Stop | Send::Start)
+                && resend == Resend::Nothing
         },
     );
 }
 
 #[test]
 fn nothing_puts_off_the_write_that_hides_the_picture() {
-    check(|facts| facts.picture == ToHide, |_, send, _| send != Send::Nothing);
+    check(
+        |facts| facts.picture == ToHide && facts.chip != Chip::Stopped,
+        |_, send, _| send != Send::Nothing,
+    );
 }
 
 #[test]
 fn an_invalid_window_lets_nothing_show() {
-    check(|facts| facts.fit == Invalid, |_, send, _| matches!(send, Send::Hide | Send::Stop));
+    check(
+        |facts| facts.fit == Invalid,
+        |_, send, _| !matches!(send, Send::InWindow | Send::Everything | Send::AndLight),
+    );
 }
 
 #[test]
@@ -101,7 +146,7 @@ fn a_change_is_held_back_only_by_a_late_window_or_an_overdue_refresh() {
         |facts, send, _| match facts.fit {
             _ if send != Send::Nothing => true,
             Late => facts.picture == Lit && !facts.is_change_overdue,
-            OnTime => facts.picture == Lit && facts.is_refresh_overdue,
+            OnTime => facts.picture == Lit && facts.refresh == Overdue,
             _ => false,
         },
     );
@@ -125,13 +170,15 @@ fn an_overdue_picture_is_lit_whatever_the_window_holds() {
 #[test]
 fn every_call_with_a_steady_picture_refreshes_or_brings_the_refresh_nearer() {
     check(
-        |facts| is_running(facts) && matches!(facts.picture, Lit | HeldDark),
+        |facts| {
+            is_running(facts) && facts.refresh != Off && matches!(facts.picture, Lit | HeldDark)
+        },
         |facts, send, resend| match resend {
             Resend::Nothing => false,
             Resend::One => true,
-            Resend::Later => !facts.is_refresh_overdue,
+            Resend::Later => facts.refresh != Overdue,
             Resend::InWindow => {
-                facts.fit == OnTime && (send == Send::Nothing || !facts.is_refresh_overdue)
+                facts.fit == OnTime && (send == Send::Nothing || facts.refresh != Overdue)
             }
         },
     );
