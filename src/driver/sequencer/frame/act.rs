@@ -27,11 +27,11 @@ twins!(
             match send {
                 Send::Hide => return twin!(self.keep_safe()),
                 Send::Stop => return twin!(self.stop(window.is_some(), delay)),
+                // A preamplifier is never unstarted. Saying so keeps the start-up out of its flash.
+                Send::Start if S::__SEQUENCE.is_none() => return Ok(()),
                 Send::Start => return twin!(self.start_dark(delay)),
-                Send::BehindBlank => return twin!(self.send_behind_blank()),
-                Send::AllBehindBlank => {
-                    self.amp.core_mut().hide_and_resend();
-                    return twin!(self.send_behind_blank());
+                Send::BehindBlank | Send::AllBehindBlank => {
+                    return twin!(self.send_behind_blank(send == Send::AllBehindBlank));
                 }
                 Send::Nothing if !self.is_running() => return Ok(()),
                 Send::Nothing | Send::InWindow | Send::Everything | Send::AndLight => {}
@@ -49,17 +49,23 @@ twins!(
             }
             self.life.note_sending(self.amp.settings());
 
-            let rest = window.map_or(Window::EMPTY, |&window| after_status_read::<S>(window).0);
-            let mut pass = Pass::bound_while_lit(&rest);
+            let window = window.unwrap_or(&Window::EMPTY);
+            // A copy of the window would cost a preamplifier flash, and time on an AVR.
+            let rest = if S::SEQUENCE.handshake.is_some() { &after_status_read::<S>(*window).0 } else { window };
+            let mut pass = Pass::bound_while_lit(rest);
             if send != Send::Nothing {
                 twin!(self.send_pending(send, &mut pass))?;
             }
             let is_window_full = send == Send::InWindow && self.amp.is_pending();
-            match resend {
-                Resend::Nothing => {}
-                Resend::One => twin!(self.resend(&Pass::new(&Window::ONE_WRITE)))?,
-                Resend::InWindow if !is_window_full => twin!(self.resend(&pass))?,
-                Resend::InWindow | Resend::Later => self.refresh.miss_window(),
+            let room = match resend {
+                Resend::One => Some(Pass::new(&Window::ONE_WRITE)),
+                Resend::InWindow if !is_window_full => Some(pass),
+                _ => None,
+            };
+            match room {
+                Some(room) => twin!(self.resend(&room))?,
+                None if resend != Resend::Nothing => self.refresh.miss_window(),
+                None => {}
             }
             twin!(self.allow_for_unseen_reset())
         }
@@ -78,8 +84,11 @@ twins!(
             Ok(())
         }
 
-        /// Darkens a preamplifier's picture, and sends all that is pending behind that.
-        fn send_behind_blank(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+        /// Darkens a preamplifier's picture, and sends behind that what is pending, or all registers.
+        fn send_behind_blank(&mut self, is_all: bool) -> Result<(), SequenceError<I2C::Error>> {
+            if is_all {
+                self.amp.core_mut().hide_and_resend();
+            }
             twin!(self.hide())?;
             let core = self.amp.core();
             twin!(self.send_batch(&core.batch(Plan::new::<S>(core.pending())), false))
