@@ -76,6 +76,10 @@ impl<S: RegisterMap> Link<S> {
         *self.chip.settings()
     }
 
+    pub fn has_overvoltage(&self) -> bool {
+        self.chip.has_overvoltage()
+    }
+
     pub fn stage<R>(&mut self, change: impl FnOnce(&mut S) -> R) -> R {
         self.chip.stage(change)
     }
@@ -83,8 +87,22 @@ impl<S: RegisterMap> Link<S> {
     /// Runs the whole start-up, even if the chip seems to be running: it may have lost power.
     pub fn wake(&mut self) -> Result<()> {
         self.mode = Mode::Awake;
-        self.chip.invalidate();
-        self.chip.power_up(&mut self.delay).map_err(explain)
+        self.chip.wake();
+        let outcome = self.chip.power_up(&mut self.delay);
+        self.stop_on_overvoltage()?;
+        outcome.map_err(explain)
+    }
+
+    /// Puts the chip to sleep and fails, if a status has shown overvoltage since it was woken.
+    fn stop_on_overvoltage(&mut self) -> Result<()> {
+        if !self.chip.has_overvoltage() {
+            return Ok(());
+        }
+        let stop = if let Mode::Asleep(_) = self.mode { Ok(()) } else { self.sleep() };
+        Err(explain(SequenceError::Overvoltage).context(match stop {
+            Ok(()) => "the set has been put in standby",
+            Err(_) => "switch the set off, as it could not be put in standby",
+        }))
     }
 
     pub fn sleep(&mut self) -> Result<()> {
@@ -100,12 +118,16 @@ impl<S: RegisterMap> Link<S> {
         match self.mode {
             Mode::Asleep(_) => Ok(()),
             Mode::FallingAsleep => self.sleep(),
-            Mode::Awake => match self.chip.flush() {
-                Err(SequenceError::NotStarted | SequenceError::Reset) => {
-                    self.wake().inspect(|()| report::note("the chip has been started afresh"))
+            Mode::Awake => {
+                let outcome = self.chip.flush();
+                self.stop_on_overvoltage()?;
+                match outcome {
+                    Err(SequenceError::NotStarted | SequenceError::Reset) => {
+                        self.wake().inspect(|()| report::note("the chip has been started afresh"))
+                    }
+                    outcome => outcome.map_err(explain),
                 }
-                outcome => outcome.map_err(explain),
-            },
+            }
         }
     }
 
@@ -115,17 +137,20 @@ impl<S: RegisterMap> Link<S> {
             Ok(values) => values.map(|it| format!("status.{} = {it}", it.field().name())).collect(),
             Err(error) => vec![format!("no status: {:#}", explain(error))],
         };
+        let alarm = self.stop_on_overvoltage().err().map(|error| format!("{error:#}"));
         let state = match self.mode {
             Mode::Awake if self.chip.is_running() => "running",
             Mode::Awake => "not running, after a fault or a reset: the next line starts it afresh",
             Mode::FallingAsleep => "not yet asleep, after a fault: the next line tries again",
             Mode::Asleep(_) => "asleep: type wake",
         };
-        [self.target.clone(), format!("the chip is {state}")].into_iter().chain(read).collect()
+        let heading = [self.target.clone(), format!("the chip is {state}")];
+        heading.into_iter().chain(alarm).chain(read).collect()
     }
 
     /// Fails if the chip is not left as the user asked.
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(mut self) -> Result<()> {
+        self.stop_on_overvoltage()?;
         match self.mode {
             Mode::Awake => {
                 ensure!(!self.chip.is_pending(), "the last changes did not reach the chip")

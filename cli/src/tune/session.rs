@@ -118,6 +118,7 @@ impl<S: RegisterMap> Session<S> {
             reply => reply.to_string(),
         };
         match self.link.catch_up() {
+            Err(error) if self.link.has_overvoltage() => return Err(error),
             Err(error) if self.link.settings() != before => {
                 return Err(
                     error.context("the change is kept, and will be sent again with the next line")

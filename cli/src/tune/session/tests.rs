@@ -111,3 +111,32 @@ fn a_blank_eeprom_ends_it_before_the_tube_is_sent_anything() {
     assert_eq!(error.to_string(), "the EEPROM is blank");
     assert!(!chip.was_written(0x13));
 }
+
+#[test]
+fn overvoltage_is_reported_and_stops_the_set_until_wake() {
+    for line in ["contrast = 9", "status", "wake"] {
+        let mut bench = Bench::<tda8376::Settings>::start();
+        bench.run("crystals = one44\nstandby = off\nblanking = off");
+        bench.chip.set_status("overvoltage", 1).unwrap();
+        let (_, _, writes) = bench.run(line);
+        assert!(writes.ends_with(&[vec![0x10, 0xA0], vec![0x01, 0x00]]), "{line}: {writes:?}");
+
+        bench.chip.set_status("overvoltage", 0).unwrap();
+        let (_, out, writes) = bench.run("hue = 3\nstatus");
+        assert!(out.contains("overvoltage: the set needs repair") && writes.is_empty(), "{out}");
+        assert_eq!((bench.run("wake").0, bench.chip.is_dark()), (0, false));
+    }
+}
+
+#[test]
+fn the_start_that_apply_makes_fails_on_overvoltage() {
+    let chip = Rc::new(sim::Chip::<tda8376::Settings>::new());
+    chip.set_status("overvoltage", 1).unwrap();
+    let far = Rc::clone(&chip);
+    let bus = Bus::new(move |address, operations| Ok((&*far).transaction(address, operations)?));
+    let mut link = Link::<tda8376::Settings>::new(bus, "the bench".into(), false).unwrap();
+    link.stage(|s| *s = s.with_standby(false).with_blanking(false));
+    let error = format!("{:#}", link.wake().unwrap_err());
+    assert!(error.contains("overvoltage") && chip.registers().standby(), "{error}");
+    assert!(link.finish().is_err());
+}
