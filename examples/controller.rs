@@ -5,8 +5,8 @@
 //! dev-dependency `embedded-hal-mock = { version = "0.11", features = ["eh1"] }`.
 
 use crt_preamp::picture::{Contrast, RgbGain};
-use crt_preamp::sim::{self, NoDelay};
-use crt_preamp::{Channel, FrameOutcome, Limits, SequenceError, Sequencer, Window};
+use crt_preamp::sim::{self, NoDelay, Seen};
+use crt_preamp::{Channel, FrameOutcome, Limits, Policy, SequenceError, Sequencer, Window};
 use crt_preamp::{limits, m52743b::Settings};
 use embedded_hal::{delay::DelayNs, i2c::I2c};
 
@@ -32,9 +32,12 @@ impl<S: Contrast + RgbGain, I: I2c> Controller<S, I> {
     const FADE_FRAMES: u16 = 60;
     /// How many frames the deflection needs to settle in a new mode.
     const SETTLING_FRAMES: u8 = 4;
+    const POLICY: Policy = Policy::ROBUST.dark_without_sync(Self::SETTLING_FRAMES);
 
     fn new(i2c: I, limits: Limits<S>, mode: &Mode<S>, preset: Preset) -> Self {
-        let amp = Sequencer::with_settings(i2c, mode.settings).with_limits(limits);
+        let amp = Sequencer::with_settings(i2c, mode.settings)
+            .with_limits(limits)
+            .with_policy(Self::POLICY);
         let mut controller = Self { amp, blanking: mode.blanking, fade: 0 };
         controller.show(mode, preset);
         controller
@@ -53,12 +56,10 @@ impl<S: Contrast + RgbGain, I: I2c> Controller<S, I> {
         self.amp.unblank_after(Self::SETTLING_FRAMES);
     }
 
-    /// Call this when the standby switch moves.
+    /// Call this with the standby switch's position, as often as you like.
     fn set_standby(&mut self, is_standby: bool) {
+        self.amp.set_asleep(is_standby);
         if is_standby {
-            self.amp.sleep();
-        } else {
-            self.amp.wake();
             self.fade = 0;
         }
     }
@@ -92,18 +93,25 @@ const COOL: Preset = [0xb000, 0xb800, 0xd000];
 const WARM: Preset = [0xd000, 0xb800, 0x9800];
 
 fn main() -> Result<(), SequenceError<sim::Nack>> {
-    let chip = sim::Chip::<Settings>::new().on_write(|bytes| print!(" {bytes:02x?}"));
+    let chip = sim::Chip::<Settings>::new();
     let mut controller = Controller::new(&chip, LIMITS, &XGA_85, COOL);
-    for frame in 0..20 {
+    for frame in 0..30 {
         match frame {
-            8 => controller.show(&VGA_60, WARM),
-            15 | 17 => controller.set_standby(frame == 15),
+            7 => chip.refuse_byte(0),
+            9 => controller.show(&VGA_60, WARM),
             _ => {}
         }
-        print!("frame {frame:2}:");
-        let outcome = controller.on_frame(Some(0), 0x4000, &mut NoDelay)?;
-        println!(" {outcome:?}");
+        controller.set_standby((16..18).contains(&frame));
+        let since_sync = (frame != 22).then_some(0);
+        chip.begin_frame(controller.blanking);
+        let outcome = controller.on_frame(since_sync, 0x4000, &mut NoDelay)?;
+        let seen = match chip.seen() {
+            Seen::Lit(shown) => format!("contrast {}, dac1 {}", shown.contrast(), shown.dac1()),
+            other => format!("{other:?}"),
+        };
+        println!("frame {frame:2}: {outcome:?}, {seen}");
     }
+    println!("transfers tried again: {}", controller.amp.retry_count());
     Ok(())
 }
 
@@ -117,13 +125,14 @@ mod tests {
     #[test]
     fn the_start_darkens_first_and_lights_last() {
         #[rustfmt::skip]
-        let start = [
+        let dark = [
             [0x00, 0x00], [0x01, 0xaf], [0x02, 0xb7], [0x03, 0xcf], [0x04, 0x08], [0x05, 0x08],
             [0x06, 0x9a], [0x07, 0x91], [0x08, 0xa0], [0x09, 0x80], [0x0b, 0x00],
-            // Three more dark frames refresh a register each, and the fifth lights the picture.
-            [0x00, 0x00], [0x01, 0xaf], [0x02, 0xb7], [0x00, 60],
         ];
-        let mut bus = Mock::new(&start.map(|bytes| Transaction::write(0x44, bytes.to_vec())));
+        // Each of four dark frames sends every register, and the fifth lights the picture.
+        let start = dark.repeat(4).into_iter().chain([[0x00, 60]]);
+        let mut bus =
+            Mock::new(&Vec::from_iter(start.map(|bytes| Transaction::write(0x44, bytes.to_vec()))));
         let mut controller = Controller::new(&mut bus, LIMITS, &XGA_85, COOL);
         for _ in 0..5 {
             controller.on_frame(Some(0), 0, &mut NoDelay).unwrap();
@@ -150,16 +159,23 @@ mod tests {
                 _ => {}
             }
             let since_sync = (!(68..76).contains(&frame)).then_some(frame % 4 * 100);
+            chip.begin_frame(controller.blanking.late_by(since_sync.unwrap_or(0)));
             let outcome = controller.on_frame(since_sync, u16::MAX, &mut NoDelay);
             assert_eq!(outcome.is_err(), frame == 90);
 
-            let shown = chip.in_effect();
-            let is_dark = frame == 90 || shown.contrast() == 0;
-            let colours =
-                [shown.sub_contrast_r(), shown.sub_contrast_b(), shown.dac1(), shown.dac3()];
             let wanted =
                 if frame < 70 { [0xaf, 0xcf, 0x9a, 0xa0] } else { [0xcf, 0x97, 0x8c, 0x93] };
-            assert!(is_dark || colours == wanted, "frame {frame}: {shown:?}");
+            match chip.seen() {
+                Seen::Dark => {}
+                Seen::Lit(s) => {
+                    assert_eq!(
+                        [s.sub_contrast_r(), s.sub_contrast_b(), s.dac1(), s.dac3()],
+                        wanted
+                    );
+                    assert!(since_sync.is_some(), "frame {frame} is lit with no sync");
+                }
+                _ => assert!(matches!(outcome, Ok(FrameOutcome::Overran { .. })), "frame {frame}"),
+            }
         }
         assert_eq!(chip.in_effect().contrast(), 200);
     }
@@ -172,8 +188,8 @@ mod tests {
             let mode = Mode { settings, blanking: VGA_60.blanking };
             let mut controller = Controller::new(&chip, Limits::default(), &mode, WARM);
             for _ in 0..70 {
+                chip.begin_frame(mode.blanking);
                 controller.on_frame(Some(0), u16::MAX, &mut NoDelay).unwrap();
-                chip.vp_edge();
             }
             assert_eq!(
                 (chip.in_effect(), chip.take_violation()),
