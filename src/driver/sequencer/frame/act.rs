@@ -51,7 +51,11 @@ twins!(
 
             let window = window.unwrap_or(&Window::EMPTY);
             // A copy of the window would cost a preamplifier flash, and time on an AVR.
-            let rest = if S::SEQUENCE.handshake.is_some() { &after_status_read::<S>(*window).0 } else { window };
+            let rest = if S::SEQUENCE.handshake.is_some() {
+                &after_status_read::<S>(*window).0
+            } else {
+                window
+            };
             let mut pass = Pass::bound_while_lit(rest);
             if send != Send::Nothing {
                 twin!(self.send_pending(send, &mut pass))?;
