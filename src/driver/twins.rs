@@ -3,6 +3,8 @@
 /// Expands an `impl` block twice: as written for a blocking bus, and for an async bus with each
 /// method made `async` and `_async` added to its name.
 ///
+/// A string before the block is its title in the API reference.
+///
 /// Within the block:
 /// - `I2c` and `DelayNs` are the blocking or the async `embedded-hal` traits.
 /// - `hal!(call)` is a call of one of those traits. The async copy awaits it.
@@ -10,7 +12,7 @@
 ///   awaits the `_async` one.
 /// - `IS_ASYNC` tells the two copies apart.
 macro_rules! twins {
-    (impl<$($parameter:ident: $bound:path),+> $type:ty {$(
+    ($($title:literal, $(#[$intro:meta])*)? impl<$($parameter:ident: $bound:path),+> $type:ty {$(
         $(#[$attribute:meta])*
         $visibility:vis fn $name:ident $(<$generic:ident: $generic_bound:path>)? ($($arguments:tt)*)
         -> $output:ty $(where $bounded:ident: $extra_bound:path,)? $body:block
@@ -21,6 +23,7 @@ macro_rules! twins {
             use $crate::driver::twins::{blocking as hal, blocking as twin};
             const IS_ASYNC: bool = false;
 
+            $(#[doc = concat!(" # ", $title, "\n")] $(#[$intro])*)?
             impl<$($parameter: $bound),+> $type {$(
                 $(#[$attribute])*
                 $visibility fn $name $(<$generic: $generic_bound>)? ($($arguments)*) -> $output
@@ -36,6 +39,7 @@ macro_rules! twins {
             const IS_ASYNC: bool = true;
 
             pastey::paste! {
+                $(#[doc = concat!(" # ", $title, ", on an async bus\n")])?
                 /// These make the same transfers as the blocking methods. Any of their futures may
                 /// be dropped: what it had not finished sending stays pending.
                 #[allow(clippy::missing_errors_doc, reason = "the blocking methods list them")]

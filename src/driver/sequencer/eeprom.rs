@@ -16,22 +16,6 @@ use crate::map::sequence::{Calibration, EEPROM_LEN};
 
 twins!(
     impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
-        /// Reads the set's factory calibration. The settings become the factory's, with any changes
-        /// of yours on top, and its limits hold from then on. A field that you set to the value it
-        /// already had does not count as changed.
-        ///
-        /// It sends nothing to the tube, and no data to the EEPROM. If the HAL refuses a read as long
-        /// as the calibration, it falls back to shorter ones. For a chip with no EEPROM there is no I/O.
-        ///
-        /// # Errors
-        ///
-        /// The EEPROM does not answer, is blank, reads differently the second time, or holds
-        /// invalid data. Nothing changes.
-        pub fn read_factory(&mut self) -> Result<Factory<S>, SequenceError<I2C::Error>> {
-            twin!(self.load_factory())?;
-            Ok(self.amp.held_limits().factory.unwrap_or(Factory::none()))
-        }
-
         /// Reads the factory calibration for a start, if there is one and that has not been done.
         pub(super) fn require_factory(&mut self) -> Result<(), SequenceError<I2C::Error>> {
             match self.chosen {

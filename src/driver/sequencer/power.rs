@@ -21,51 +21,6 @@ pub(super) enum Start {
 
 twins!(
     impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
-        /// Starts the chip with the settings, or wakes it after [`power_down`](Self::power_down). It
-        /// first reads the factory calibration, if there is one and that has not been done.
-        ///
-        /// **Waking assumes that the chip has kept its power.** If it may not have, call
-        /// [`invalidate`](Self::invalidate) first, or repeat `power_down` often enough that a power
-        /// cut makes one fail.
-        ///
-        /// # Errors
-        ///
-        /// The bus's error, one of the EEPROM's, or what is wrong with the chip's status.
-        pub fn power_up(
-            &mut self,
-            delay: &mut impl DelayNs,
-        ) -> Result<(), SequenceError<I2C::Error>> {
-            let core = self.amp.core_mut();
-            let must_darken =
-                self.life.may_be_lit() || S::SEQUENCE.is_self_blanking && core.is_blanked();
-            if S::SEQUENCE.is_self_blanking {
-                core.skip_blank()
-            } else {
-                core.restart_blank()
-            }
-            twin!(self.start(Start::PowerUp, must_darken, delay))?;
-            if self.amp.core().is_unblanking() { twin!(self.send()) } else { Ok(()) }
-        }
-
-        /// Sends only what darkens the picture, whatever state the chip is in. The settings are kept.
-        ///
-        /// It does not wait the 150 ms that a TDA8376's line drive then takes to stop.
-        ///
-        /// # Errors
-        ///
-        /// The bus's error, or the chip's table has no [`DARK`](RegisterMap::DARK) fields.
-        pub fn power_down(&mut self) -> Result<(), SequenceError<I2C::Error>> {
-            if S::__DARK.is_empty() {
-                return Err(SequenceError::CannotDarken);
-            }
-            let before = self.life.begin_stop();
-            for &step in S::SEQUENCE.down {
-                twin!(self.send_step(step, &mut 0, &mut NoDelay))?;
-            }
-            self.life.finish_stop(before);
-            Ok(())
-        }
-
         /// Starts a running chip afresh, for a TDA8376's new crystals.
         /// Its first write darkens the picture.
         pub(super) fn restart(&mut self) -> Result<(), SequenceError<I2C::Error>> {
@@ -141,7 +96,7 @@ twins!(
         }
 
         /// Makes a step's writes, each after `pause` milliseconds, which it then sets to the gap.
-        fn send_step(
+        pub(super) fn send_step(
             &mut self,
             step: Step,
             pause: &mut u32,

@@ -5,11 +5,10 @@ use super::error::SequenceError;
 use crate::driver::twins::twins;
 use crate::driver::window::{Window, WindowError};
 use crate::map::RegisterMap;
-use crate::map::field::Value;
 use crate::map::image::Image;
 use crate::map::registers::{Registers, only};
 use crate::map::sequence::Handshake;
-use crate::map::status::{Readable, StatusBytes};
+use crate::map::status::StatusBytes;
 
 /// How many times to poll the status for the end of a reset, and the pause after each poll.
 const READY_PAUSES: u32 = 20;
@@ -26,33 +25,6 @@ pub(super) enum Next {
 
 twins!(
     impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
-        /// Reads the chip's status. Write-only chips lack this.
-        ///
-        /// If it shows [overvoltage](Self::has_overvoltage), the next [`frame`](Self::frame) stops the set.
-        ///
-        /// # Errors
-        ///
-        /// The bus's error. After that, or a status that shows a reset, the chip is not running.
-        pub fn read_status(&mut self) -> Result<S::Status, SequenceError<I2C::Error>>
-        where
-            S: Readable,
-        {
-            twin!(self.read()).map(|status| S::__status(&status))
-        }
-
-        /// Reads the status of any chip by field name. A write-only chip has no fields, and is not read.
-        ///
-        /// # Errors
-        ///
-        /// As for [`read_status`](Self::read_status).
-        pub fn read_status_values(
-            &mut self,
-        ) -> Result<impl Iterator<Item = Value> + use<S, I2C>, SequenceError<I2C::Error>> {
-            let status =
-                if S::STATUS.is_empty() { StatusBytes::default() } else { twin!(self.read())? };
-            Ok(S::STATUS.iter().map(move |field| field.read(&status)))
-        }
-
         pub(super) fn read(&mut self) -> Result<StatusBytes, SequenceError<I2C::Error>> {
             // A read that is cut short may clear the chip's reset flag unseen.
             let before = self.life.suspend();

@@ -2,11 +2,11 @@
 
 mod act;
 mod decide;
-pub(super) mod reasons;
 
 use super::Sequencer;
 use super::backoff::Backoff;
 use super::error::SequenceError;
+use super::reasons::Hold;
 use super::status::{after_status_read, include_status_read};
 use crate::driver::pass::Pass;
 use crate::driver::twins::twins;
@@ -14,7 +14,6 @@ use crate::driver::window::{Window, WindowError};
 use crate::map::RegisterMap;
 use crate::map::image::Image;
 use decide::{Chip, Facts, Fit, Picture, Refreshing, Send, decide};
-use reasons::Hold;
 
 /// How many late windows in a row a change waits through, before it goes out regardless.
 const MOST_LATE_WINDOWS: u8 = 16;
@@ -82,91 +81,23 @@ impl<S: RegisterMap, I2C> Drop for Retrying<'_, S, I2C> {
 
 twins!(
     impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
-        /// Does all that the picture needs in one video frame. Call it at each V-sync with the
-        /// blanking interval, or with `None` every 20 ms or so while there is no sync.
-        ///
-        /// - **It starts the chip** whenever that is not running: at first, after a fault, after
-        ///   [`wake`](Self::wake), and even after [`power_down`](Self::power_down), so use
-        ///   [`sleep`](Self::sleep) in place of that. It reads any factory calibration first.
-        /// - **While the picture is lit,** it sends the changes that fit the window, and then other
-        ///   registers again in case the chip lost power. So a change of several registers may take
-        ///   several frames: put one that must not show in parts behind a [`blank`](Self::blank).
-        /// - **While the picture is dark, or with no window,** it sends all that is pending.
-        ///
-        /// # Promises
-        ///
-        /// The reasons to be dark are your blank, a start, sleep, overvoltage and, if the
-        /// [`Policy`](crate::Policy) says so, no sync. Each begins and ends by itself, and the picture
-        /// is lit when none is left. Where two promises conflict, the earlier one wins.
-        ///
-        /// 1. **No harm.** It does not stop, restart or degauss a running set without cause. It sends
-        ///    no value past a limit, other than the fixed bytes of a blank, a start or a stop. It stops
-        ///    a set that reports [overvoltage](Self::has_overvoltage).
-        /// 2. **Darkness.** Once there is a reason to be dark, the next call sends the write that hides
-        ///    the picture, whatever the window. [`unblank_after(n)`](Self::unblank_after) gives n calls
-        ///    that end dark.
-        /// 3. **A whole picture.** It lights the picture only after it has sent every value that was
-        ///    staged before that call.
-        /// 4. **The window.** A write that changes a lit picture ends inside the window, or else the
-        ///    outcome is [`Overran`](FrameOutcome::Overran).
-        /// 5. **Progress.** On a healthy bus with windows on time, the picture is lit by the third call
-        ///    after the last reason to be dark ends, or by the fifth if a knob keeps moving. Neither
-        ///    changes nor late windows starve the [refresh](Self::set_refresh), which gets one call in
-        ///    8. A change waits through 16 [late](Window::late_by) windows at most.
-        ///
-        /// # What it cannot promise
-        ///
-        /// - **A reset that the chip does not report shows** until the refresh has gone round. Only a
-        ///   TDA8376 reports one. At worst, with a knob that jitters and room for one write, that
-        ///   takes 8 calls a register: 79 wrong frames on the Mitsubishi chips, 87 on an S1D2506, 143
-        ///   on an iMac and 200 on an AN5394.
-        /// - A latched value that is still moving as the picture is lit, such as an AN5394's contrast
-        ///   in a fade, shows a frame after it was sent.
-        /// - A blank [does not darken everything](crate::Driver::blank).
-        /// - A new driver leaves an iMac alone until it has read the EEPROM, unless you blank it or put
-        ///   it to sleep. That read takes 12 ms, so a first call that makes it gives `Overran`.
-        ///
-        /// # How long a call takes
-        ///
-        /// While the picture is lit, as long as the window. Otherwise the longest calls are those that
-        /// send every register. This is their time on the bus, at the chip's fastest clock and with no
-        /// retry:
-        ///
-        /// | M61311 | M52743B | S1D2506 | AN5394 | TDA8376 | iMac G3 |
-        /// |--:|--:|--:|--:|--:|--:|
-        /// | 0.5 ms | 3.8 ms | 2.2 ms | 5.2 ms | 4.1 ms | 5.8 ms |
-        ///
-        /// Some calls also wait on `delay`. **An iMac's start takes 3.2 s.** A TDA8376's polls the status
-        /// for up to 200 ms while a reset ends, and its line drive takes 150 ms to stop, for a sleep,
-        /// overvoltage or new crystals.
-        ///
-        /// # Errors
-        ///
-        /// The bus's error, one of the EEPROM's, or what is wrong with the chip's status. Go on
-        /// calling: the next calls start the chip again, an iMac
-        /// [ever more slowly](SequenceError::StartPostponed). Only
-        /// [`Overvoltage`](SequenceError::Overvoltage) lasts until `wake`.
-        ///
-        /// Or the window's clock or line rate is invalid. Then a chip that is running goes on running,
-        /// and gets only writes that darken it.
-        ///
-        /// For a chip with no [`DARK`](RegisterMap::DARK) fields, a call of this fails the build.
-        pub fn frame(
+        /// The whole of [`frame`](Self::frame).
+        pub(super) fn run_frame(
             &mut self,
-            window: Option<Window>,
+            window: Option<&Window>,
             delay: &mut impl DelayNs,
         ) -> Result<FrameOutcome, SequenceError<I2C::Error>> {
             let call = Retrying::begin(self);
             let had_overvoltage = call.sequencer.has_overvoltage();
-            let outcome = twin!(call.sequencer.run_frame(window.as_ref(), delay));
+            let outcome = twin!(call.sequencer.gather_decide_and_act(window, delay));
             if call.sequencer.has_overvoltage() && !had_overvoltage {
                 // The status has just changed the facts, and the stop must not wait for a call.
-                _ = twin!(call.sequencer.run_frame(window.as_ref(), delay));
+                _ = twin!(call.sequencer.gather_decide_and_act(window, delay));
             }
             if call.sequencer.has_overvoltage() { Err(SequenceError::Overvoltage) } else { outcome }
         }
 
-        fn run_frame(
+        fn gather_decide_and_act(
             &mut self,
             window: Option<&Window>,
             delay: &mut impl DelayNs,
@@ -213,66 +144,12 @@ twins!(
 );
 
 impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
-    /// Darkens the picture until [`unblank`](Self::unblank), as [`Driver::blank`](crate::Driver::blank)
-    /// does. The chip goes on running, and a [start](Self::power_up) leaves the picture dark too. No I/O.
-    pub fn blank(&mut self) {
-        self.set_blank(Hold::UntilEnded);
-    }
-
-    /// Lights the picture again once all else has been sent, as
-    /// [`Driver::unblank`](crate::Driver::unblank) does. No I/O.
-    pub fn unblank(&mut self) {
-        self.set_blank(Hold::Ended);
-    }
-
-    /// Keeps the picture dark for at least `calls` more calls of [`frame`](Self::frame), as while the
-    /// deflection settles, and then [unblanks](Self::unblank) it. No I/O.
-    ///
-    /// It [blanks](Self::blank) a picture that is lit, and counts from the call that darkens it. A
-    /// call that fails does not count. A later `blank` or `unblank` overrules it.
-    pub fn unblank_after(&mut self, calls: u8) {
-        let owed = if let Hold::Calls(owed) = self.reasons.blank { owed } else { 0 };
-        self.set_blank(Hold::Calls(calls.max(owed)));
-    }
-
-    /// Has [`frame`](Self::frame) darken the picture and [power the chip down](Self::power_down),
-    /// and keep it so until [`wake`](Self::wake). No I/O.
-    ///
-    /// Once `frame` has returned `Done`, the deflection has stopped and you may cut the set's supply.
-    ///
-    /// It works whatever state the chip is in, and needs no EEPROM. To sleep in the middle of a
-    /// start, drop the future of `frame_async` first. If the set then cuts the chip's power, `frame`
-    /// returns the bus's error at each call, which does no harm.
-    pub const fn sleep(&mut self) {
-        self.reasons.is_asleep = true;
-    }
-
-    /// Ends a [`sleep`](Self::sleep), a stop for [overvoltage](Self::has_overvoltage), or the
-    /// [wait](SequenceError::StartPostponed) before another try at a start. No I/O.
-    ///
-    /// It assumes that the chip has lost its power, so [`frame`](Self::frame) starts the chip
-    /// again. That holds even with no sleep before it: call it once, not in every frame.
-    pub const fn wake(&mut self) {
-        self.life.has_overvoltage = false;
-        self.end_sleep();
-    }
-
-    /// [Sleeps](Self::sleep) or [wakes](Self::wake) if `is_asleep` is a change, so that you can pass
-    /// on a switch in every frame. Unlike `wake`, it never ends a stop for overvoltage. No I/O.
-    pub const fn set_asleep(&mut self, is_asleep: bool) {
-        if is_asleep {
-            self.sleep();
-        } else if self.reasons.is_asleep {
-            self.end_sleep();
-        }
-    }
-
-    const fn end_sleep(&mut self) {
+    pub(super) const fn end_sleep(&mut self) {
         (self.reasons.is_asleep, self.life.backoff) = (false, Backoff::NONE);
         self.invalidate();
     }
 
-    fn set_blank(&mut self, hold: Hold) {
+    pub(super) fn set_blank(&mut self, hold: Hold) {
         self.reasons.blank = hold;
         self.follow_reasons();
     }

@@ -1,12 +1,12 @@
 //! Why the picture should be dark. Each reason begins and ends by itself. No I/O.
 
-use crate::driver::sequencer::policy::Policy;
+use super::policy::Policy;
 
 /// The reasons that firmware gives. A start and overvoltage are two more, which `Life` keeps.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(test, derive(Clone, Hash))]
-pub(in crate::driver::sequencer) struct Reasons {
+pub(super) struct Reasons {
     pub(super) blank: Hold,
     no_sync: Hold,
     pub(super) is_asleep: bool,
@@ -38,7 +38,7 @@ impl Hold {
 }
 
 impl Reasons {
-    pub(in crate::driver::sequencer) const NONE: Self =
+    pub(super) const NONE: Self =
         Self { blank: Hold::Ended, no_sync: Hold::Ended, is_asleep: false };
 
     /// Whether a running chip's picture must stay dark.
