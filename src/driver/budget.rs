@@ -29,7 +29,7 @@ struct Prices {
     follower: Ticks,
 }
 
-/// A window's length, and what a write costs in it.
+/// A window's length, and the time that a write takes in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(super) struct Tariff {

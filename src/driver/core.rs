@@ -2,10 +2,20 @@
 //!
 //! The [`Core`] hands out one [`Batch`] of writes at a time, and is told how it went.
 //!
+//! A blank goes through these phases:
+//!
 //! ```text
 //!       blank()                      unblank()
 //! Lit ──────────▶ Darkening ──▶ Dark ─────────▶ Settling ──▶ Lighting ──▶ Lit
+//!                  ▲     │                       ▲  │          │
+//!                  │     └───────────────────────┘  │          │
+//!                  │      if it is not held         │          │
+//!                  └────────────────────────────────┴──────────┘
+//!                   a bus error, also from Dark, or a second blank()
 //! ```
+//!
+//! A second `blank()` goes from Settling straight to Dark if no field has been lit yet. `frame` goes
+//! back from Lighting to Settling for values that were staged meanwhile.
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -24,7 +34,8 @@ use crate::map::registers::{Registers, below, only};
 /// job about 1,200 B: 860 B if it only flushes, and 1,530 B with windows.
 static IS_USED: AtomicBool = AtomicBool::new(false);
 
-/// How far a blank has got. A number is an index into the blank's fields.
+/// How far a blank has got. A blank sets the chip's `DARK` fields, such as an S1D2506's soft blanking
+/// and then its contrast. Each number here is an index into that list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(test, derive(Hash))]
@@ -53,13 +64,13 @@ pub(super) struct Core<S> {
     pending: Registers,
     settings: S,
     phase: Phase,
-    /// True from `blank` until `unblank`. A blank that is not held ends by itself.
+    /// True from `blank` until `unblank`. A blank that is not held, such as a start's, ends by itself.
     is_held: bool,
-    /// The register that has first claim on the next window.
+    /// When not all pending registers fit a window, they are taken in rotation from this sub-address.
     turn: u8,
 }
 
-/// Writes to make, and where they leave the core.
+/// Some bus writes, and the state that the core is in once they have succeeded.
 pub(super) struct Batch<S> {
     pub(super) plan: Plan,
     /// The image that the bytes come from, if that is not the settings.
@@ -69,8 +80,9 @@ pub(super) struct Batch<S> {
 }
 
 impl<S: RegisterMap> Batch<S> {
-    /// Sends `registers` from `image`, and leaves them pending if they were.
-    pub(super) fn aside(image: S, registers: Registers) -> Self {
+    /// Sends `registers` with the bytes of `image`, in place of the settings. Those that were pending
+    /// stay so, as the settings' own bytes have not been sent.
+    pub(super) fn from_image(image: S, registers: Registers) -> Self {
         let plan = Plan { wanted: 0, ..Plan::new::<S>(registers) };
         Self { plan, image: Some(image), then: None }
     }
@@ -133,8 +145,8 @@ impl<S: RegisterMap> Core<S> {
         }
     }
 
-    /// `settings` as they may be sent now: a field of the blank stays dark until it has been lit.
-    pub(super) fn veiled(&self, settings: S) -> S {
+    /// `settings`, with each `DARK` field dark that the blank has not yet lit again.
+    pub(super) fn with_blank(&self, settings: S) -> S {
         match self.phase() {
             Phase::Lit => settings,
             Phase::Darkening(_) | Phase::Dark => settings.with_dark(S::__BLANK),
@@ -189,7 +201,8 @@ impl<S: RegisterMap> Core<S> {
         self.pending |= changed;
 
         if let Phase::Settling(_) = self.phase() {
-            // Go back for a value of which the pass would otherwise send only the later registers.
+            // Settling sends registers in rising order, once. If a value such as an AN5394's cut-off has
+            // changed in registers on both sides of `turn`, move `turn` back so that all of it is sent.
             let ahead = changed & !below(self.turn.into());
             for value in joint_values::<S>(self.pending).filter(|value| value & ahead != 0) {
                 self.turn = self.turn.min(value.trailing_zeros() as u8);
@@ -259,7 +272,7 @@ impl<S: RegisterMap> Core<S> {
 
     /// Sends the plan's registers from the settings, and keeps a blank's fields dark.
     pub(super) fn batch(&self, plan: Plan) -> Batch<S> {
-        Batch { plan, image: self.is_blanked().then(|| self.veiled(self.settings)), then: None }
+        Batch { plan, image: self.is_blanked().then(|| self.with_blank(self.settings)), then: None }
     }
 
     /// The image that the batch's bytes come from.
@@ -331,14 +344,14 @@ impl<S: RegisterMap> Core<S> {
         let (Phase::Settling(n) | Phase::Lighting(n), 1..) = (self.phase(), held) else {
             return None;
         };
-        let (mut image, register) = (self.veiled(self.settings), only(switch.register()));
+        let (mut image, register) = (self.with_blank(self.settings), only(switch.register()));
         switch.put(image.__as_bytes_mut(), off);
         self.pending |= held | register;
         self.turn = 0;
-        Some(Batch { then: Some((Phase::Settling(n), 0)), ..Batch::aside(image, register) })
+        Some(Batch { then: Some((Phase::Settling(n), 0)), ..Batch::from_image(image, register) })
     }
 
-    /// As much of the present phase's writes as fits what is left of the window.
+    /// As many of the present phase's writes as fit what is left of the window.
     pub(super) fn next_in_pass<E>(
         &self,
         pass: &mut Pass<'_>,
@@ -367,13 +380,15 @@ impl<S: RegisterMap> Core<S> {
             Err(_) if !S::TOGETHER.is_empty() && phase == Phase::Dark => {
                 pass.plan_in_parts::<S, E>(registers, first)?
             }
-            // The pass must not wrap round, as it could end in the middle of a value.
+            // Settling must not go on past the last register to the first, as it could then end, and
+            // light the picture, with half of an AN5394's cut-off sent.
             Err(_) if !S::TOGETHER.is_empty() && matches!(phase, Phase::Settling(_)) => {
                 pass.plan_in_parts::<S, E>(registers & !below(first.into()), first)?
             }
             Err(error) => return Err(error),
         };
-        // A turn that has not moved forward means that all fitted, or that the pass has wrapped.
+        // `turn > first` means that later registers did not fit, so this phase goes on in the next
+        // window. Otherwise all fitted, or the rotation has passed the last register, and it ends.
         let is_last = batch.then.is_none() || turn > first;
         if is_last {
             batch.then = Some((phase, turn));
@@ -383,15 +398,15 @@ impl<S: RegisterMap> Core<S> {
     }
 }
 
-/// What an outcome means.
+/// What the result of a write means.
 impl<S: RegisterMap> Core<S> {
     /// A write that carried these registers has succeeded.
     pub(super) fn confirm(&mut self, registers: Registers) {
         self.pending &= !registers;
     }
 
-    /// A write is about to leave these registers with values that are not the settings'.
-    pub(super) fn doubt(&mut self, registers: Registers) {
+    /// Makes these registers pending, as before a write that may leave other values in them.
+    pub(super) fn mark_pending(&mut self, registers: Registers) {
         self.pending |= registers;
     }
 
@@ -416,19 +431,20 @@ impl<S: RegisterMap> Core<S> {
         }
     }
 
-    /// Leaves a blank no writes to make, for a start-up that darkens and lights the picture itself.
+    /// Skips a blank's writes, as an iMac's start-up darkens and lights the picture itself.
     pub(super) fn skip_blank(&mut self) {
         if self.is_blanked() {
             (self.phase, self.turn) = (if self.is_held { Phase::Dark } else { Phase::Lit }, 0);
         }
     }
 
-    /// Counts the picture as darkened, by the writes of a start-up or a stop.
+    /// Skips the writes that darken the picture, as a power-down has just made them.
     pub(super) fn skip_darkening(&mut self) {
         (self.phase, self.turn) = (self.darkened(), 0);
     }
 
-    /// Whether `unblank` has been called, and the picture is dark but not yet lit.
+    /// Whether the picture has been darkened, no blank is held, and it is not yet wholly lit. That is so
+    /// after `unblank`, during a start, and in sleep.
     pub(super) fn is_unblanking(&self) -> bool {
         matches!(self.phase(), Phase::Settling(_) | Phase::Lighting(_))
     }

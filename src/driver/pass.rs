@@ -8,7 +8,7 @@ use crate::map::RegisterMap;
 use crate::map::image::Image;
 use crate::map::registers::{Registers, below, only};
 
-/// One call's use of a window.
+/// What one call has sent in its window, and the time that is left.
 pub(super) struct Pass<'a> {
     window: &'a Window,
     budget: Budget,
@@ -53,7 +53,7 @@ impl<'a> Pass<'a> {
         self.overruns_in_the_dark.then(|| self.window.plan_for::<S>(registers))
     }
 
-    /// Chooses what to send, and the register that has first claim on the window after.
+    /// Chooses what to send. Also returns the register from which the next window's rotation starts.
     ///
     /// If not all fits, values are taken in rotation from `turn` until one does not. A value is a
     /// pending register, with any that the chip's `TOGETHER` says must go with it.
@@ -79,7 +79,7 @@ impl<'a> Pass<'a> {
         Ok((everything.without::<S>(left_out), turn))
     }
 
-    /// Like [`plan`](Self::plan), but it may split a value.
+    /// Like [`plan`](Self::plan), but registers that make up one value may go in different windows.
     pub(super) fn plan_in_parts<S: RegisterMap, E>(
         &self,
         pending: Registers,
@@ -91,8 +91,11 @@ impl<'a> Pass<'a> {
         Ok((everything.without::<S>(left_out), turn))
     }
 
-    /// The registers that do not fit, and the first of them. `value` is the only joint one, or
-    /// empty, and has no other pending register in its midst.
+    /// Takes registers in rotation from `turn`. Returns those that do not fit, and the first of them.
+    ///
+    /// `value` is the set of pending registers that must share a window, such as an AN5394's cut-offs
+    /// and their ranges, and may be empty. This needs there to be no second such set, and no other
+    /// pending register between its first and its last.
     fn rotate<S: RegisterMap>(
         &self,
         everything: Plan,
@@ -110,8 +113,8 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// Like [`rotate`](Self::rotate), for any values. It is far slower, as each value can change the
-    /// cost of the others. No built-in chip needs it.
+    /// Like [`rotate`](Self::rotate), for any `TOGETHER` groups. It is far slower, as each value can
+    /// change the cost of the others. No built-in chip needs it.
     fn rotate_by_values<S: RegisterMap>(&self, everything: Plan, turn: u8) -> (Registers, u8) {
         let (pending, mut chosen) = (everything.wanted, 0);
         for register in (turn.into()..S::IMAGE_LEN).chain(0..turn.into()) {
@@ -155,7 +158,8 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// Fails unless one write fits, and so does each joint value of `everything` by itself.
+    /// Fails unless one write fits, and so does each set of registers in `everything` that must share a
+    /// window, taken by itself.
     #[inline]
     fn require_each_value<S: RegisterMap, E>(
         &self,

@@ -324,7 +324,7 @@ twins!(
         ) -> Result<(), StreamError<I2C::Error>> {
             let as_sent = |mut settings: S| {
                 self.limits.__impose_on(&mut settings);
-                self.core.veiled(settings)
+                self.core.with_blank(settings)
             };
             let write = stream_write(self.settings(), set, values, as_sent)?;
             let (Some((frame, register)), Some(&last)) = (write, values.last()) else {
@@ -333,7 +333,7 @@ twins!(
             self.stage(|settings| set(settings, last));
             twin!(self.darken()).map_err(StreamError::Bus)?;
             // Even if it is unchanged: a write that is cut short leaves an earlier value behind.
-            self.core.doubt(register);
+            self.core.mark_pending(register);
             twin!(self.write(&frame)).map_err(StreamError::Bus)?;
             self.core.confirm(register);
             Ok(())

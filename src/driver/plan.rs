@@ -15,7 +15,7 @@ pub(super) const HEADER_PERIODS: u32 = ADDRESS_PERIODS + BYTE_PERIODS;
 /// write, even one with no software overhead.
 const ALWAYS_CARRIED: u8 = 2;
 
-/// The bytes of one write: a sub-address, then data.
+/// The bytes of one I²C write: a sub-address, then data.
 pub(super) type Frame = heapless::Vec<u8, { 1 + MAX_REGISTERS }>;
 
 /// How to send a set of registers in the least time, lowest sub-address first.

@@ -35,13 +35,14 @@ impl Refresh {
         Self { most_missed: if n < 2 { 1 } else { n - 1 }, ..Self::new() }
     }
 
-    /// Makes a refresh that claims no windows claim one in `n`.
+    /// Turns a `Refresh::new()` into a `Refresh::one_window_in(n)`, and leaves any other as it is.
     pub(super) const fn default_to_one_window_in(&mut self, n: u8) {
         if self.most_missed == 0 {
             self.most_missed = Self::one_window_in(n).most_missed;
         }
     }
 
+    /// Whether the refresh has missed so many windows that it goes before the changes in the next.
     pub(super) const fn claims_window(&self) -> bool {
         self.most_missed != 0 && self.missed >= self.most_missed
     }

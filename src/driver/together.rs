@@ -34,9 +34,10 @@ pub(super) fn value_with<S: RegisterMap>(mut value: Registers, pending: Register
     }
 }
 
-/// The register that all groups share, if each pairs it with one other and together they fill a run
-/// of sub-addresses. There is then at most one joint value, with no other register in its midst.
-/// A chip with no groups counts too.
+/// The register that all `TOGETHER` groups share, if each group pairs it with one other and the groups
+/// cover neighbouring sub-addresses. An AN5394's are so: 07h, 08h and 09h each pair with 0Ah. At most
+/// one set of pending registers must then share a window, which allows a quicker planner.
+/// For a chip with no groups, it is the empty set.
 pub(super) const fn shared_register<S: RegisterMap>() -> Option<Registers> {
     let (all, mut groups) = (grouped::<S>(), S::__TOGETHER);
     let (mut shared, mut is_simple) = (all, all & all.wrapping_add(lowest(all)) == 0);

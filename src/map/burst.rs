@@ -61,7 +61,7 @@ pub(crate) struct Cursor {
 }
 
 impl Cursor {
-    /// At the first data byte after `sub_address`.
+    /// A cursor at the first data byte after `sub_address`.
     #[inline]
     pub(crate) fn new(burst: Burst, sub_address: u8) -> Self {
         let has = |flag: Option<u8>| flag.is_some_and(|flag| sub_address & flag == flag);

@@ -283,7 +283,7 @@ impl Field {
         Value { field: self, number: self.translate(self.code(image)).into() }
     }
 
-    /// The field's register in `image`, with `number` put in.
+    /// The byte that the field's register in `image` would hold with the field set to `number`.
     pub(crate) fn encode(&'static self, image: &[u8], number: u16) -> Result<u8, FieldError> {
         let number = self.fit(number.into())?;
         let byte = image.get(self.register()).copied().unwrap_or(0);
@@ -295,7 +295,8 @@ impl Field {
         fitting.ok_or(FieldError::OutOfRange(self))
     }
 
-    /// From code to number or back: flips an active-low switch, and gives a choice its first code.
+    /// Converts between the field's bits and its number. It inverts an active-low switch, and turns
+    /// any of a choice's codes into its first.
     pub(super) const fn translate(&self, code: u8) -> u8 {
         let mut choices = self.choices();
         while let [choice, rest @ ..] = choices {

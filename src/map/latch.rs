@@ -50,8 +50,8 @@ pub(crate) const fn latchable<S: RegisterMap>() -> Registers {
     }
 }
 
-/// The registers that are sure to be latched in a chip that holds `settings`, except that the
-/// contents of the `unknown` registers may differ.
+/// The registers that a chip with `settings` is sure to hold back until VP. If the latch's switch, such
+/// as an AN5394's `v_latch`, is in one of the `unknown` registers, there are none.
 pub(crate) fn latched<S: RegisterMap>(settings: &S, unknown: Registers) -> Registers {
     let is_on = latch_switch::<S>().is_none_or(|(switch, off)| {
         unknown & only(switch.register()) == 0 && switch.code(settings.as_bytes()) != off

@@ -50,7 +50,7 @@ impl Row {
         count
     }
 
-    /// The `N` of `rows` that are fields.
+    /// The rows that are fields. `N` is their number.
     pub const fn fields<const N: usize>(mut rows: &[Self]) -> [Field; N] {
         let (mut fields, mut n) = ([BLANK.field; N], 0);
         while let [row, rest @ ..] = rows {
@@ -73,7 +73,7 @@ impl Row {
         count
     }
 
-    /// The places of the `N` of `fields` that are numeric.
+    /// The places of the numeric fields. `N` is their number.
     pub const fn numbers<const N: usize>(mut fields: &[Field]) -> [Place; N] {
         let (mut places, mut n) = ([Place::FIRST_BIT; N], 0);
         while let [field, rest @ ..] = fields {
@@ -86,7 +86,7 @@ impl Row {
         places
     }
 
-    /// The `N` of `rows` that are not fields.
+    /// The rows that are not fields. `N` is their number.
     pub const fn unnamed<const N: usize>(mut rows: &[Self]) -> [Unnamed; N] {
         let (mut unnamed, mut n) = ([Unnamed(BLANK); N], 0);
         while let [row, rest @ ..] = rows {

@@ -96,8 +96,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
 /// The registers in which a change from `before` to `after` overrules the factory calibration.
 pub(super) fn choices<S: RegisterMap>(before: &S, after: &S) -> Registers {
     let changed = if S::HAS_EEPROM { before.differences(after) } else { 0 };
-    // No setter changes a register that has no field. If one changed as well as fields, the user
-    // has assigned a whole calibration.
+    // No setter changes a register that has no field, such as an iMac's 10h or 13h. So if one has
+    // changed as well as fields, the user has assigned a whole calibration.
     let is_whole = changed & S::NAMED != 0 && changed & !S::NAMED != 0;
     if is_whole { Registers::MAX } else { changed & S::NAMED }
 }

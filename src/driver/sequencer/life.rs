@@ -46,8 +46,8 @@ pub(super) enum Deflection {
     Stopped,
 }
 
-/// A chip's life. While a start, a stop or a status read is under way the chip counts as off, so
-/// that a dropped future leaves it so.
+/// What is known of a chip between starts and stops. While a start, a stop or a status read is under
+/// way the chip counts as off, so that a dropped future leaves it so.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(test, derive(Clone, Hash))]

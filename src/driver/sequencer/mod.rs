@@ -73,8 +73,8 @@ use status::Next;
 pub struct Sequencer<S, I2C> {
     amp: Driver<S, Link<I2C>, AllLimits<S>>,
     life: Life,
-    /// The registers that the user has set. The factory calibration fills the others. On a chip
-    /// that has such a calibration, no field shares its register with other bits that can change.
+    /// The registers that the user has set. The factory calibration fills the others. On an iMac,
+    /// which has such a calibration, no field shares its register with other bits that can change.
     chosen: Registers,
     refresh: Refresh,
     policy: Policy,

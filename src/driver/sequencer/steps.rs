@@ -10,7 +10,7 @@ use crate::map::sequence::Step;
 /// Batch number `n` of `step`, if it has so many. If the chip needs a gap between writes, each
 /// batch is one write.
 pub(super) fn batch<S: RegisterMap>(step: Step, n: usize, core: &Core<S>) -> Option<Batch<S>> {
-    let mut image = core.veiled(*core.settings());
+    let mut image = core.with_blank(*core.settings());
     let register_of = |field: &DarkField| only(field.place.register());
     let registers = match step {
         Step::Send(registers) => part::<S>(registers, n),
@@ -34,7 +34,7 @@ pub(super) fn batch<S: RegisterMap>(step: Step, n: usize, core: &Core<S>) -> Opt
         }
         Step::Wait(_) | Step::AwaitReady | Step::AwaitStop | Step::Verify => 0,
     };
-    (registers != 0).then(|| Batch::aside(image, registers))
+    (registers != 0).then(|| Batch::from_image(image, registers))
 }
 
 /// Part number `n` of `registers`: one register if writes need a gap, or else all in the first.
