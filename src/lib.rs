@@ -11,35 +11,46 @@
 //! You change the copy, and the driver sends what differs. Each chip's module lists its fields, and
 //! what is uncertain about it: [`m61311`], [`m52743b`], [`s1d2506`], [`an5394`], [`tda8376`], [`imac_g3`].
 //!
+//! Firmware needs few of the items below:
+//!
+//! | For | Items |
+//! |---|---|
+//! | **every controller** | the chip's `Settings`, [`Sequencer`], [`Policy`], [`Window`], [`FrameOutcome`], [`SequenceError`], [`limits!`] and [`Limits`] |
+//! | its tests | [`sim`] |
+//! | firmware that sends bytes itself | [`Driver`] or an alias of it, [`Refresh`], [`Progress`], [`WindowError`], [`StreamError`] |
+//! | tools that reach fields by name | [`RegisterMap`], [`Field`], [`Value`], [`Kind`], [`Choice`], [`Unnamed`], [`for_each_chip!`] and the other errors |
+//! | a new chip | [`register_map!`], [`picture_controls!`], [`Burst`], [`Latch`] |
+//!
 //! # Run a picture
 //!
 //! Stage values at any time, and call `frame` at each V-sync with the blanking interval, a [`Window`].
-//! Every change is held to your [`limits!`].
+//! Every change is held to your [`limits!`], and [`Policy::ROBUST`] rides out a noisy bus.
 //!
 //! ```
-//! use crt_preamp::{Limits, Sequencer, Window, limits, m52743b::Settings, sim};
+//! use crt_preamp::{Limits, Policy, Sequencer, Window, limits, m52743b::Settings};
 //!
 //! const LIMITS: Limits<Settings> = limits! { for Settings; contrast = 60..=200; };
 //! const CALIBRATION: Settings = Settings::DEFAULT.with_dac1(0x9a);
 //! const BLANKING: Window = Window::from_video(100_000, 68_677, 39); // 1024×768 at 85 Hz
 //!
-//! # let mut delay = crt_preamp::sim::NoDelay;
-//! let chip = sim::Chip::<Settings>::new(); // on a board, your HAL's I²C bus
-//! let mut amp = Sequencer::with_settings(&chip, CALIBRATION).with_limits(LIMITS);
+//! # let (i2c, mut delay) = (crt_preamp::sim::Chip::<Settings>::new(), crt_preamp::sim::NoDelay);
+//! # let (mut frames, read_knob) = (0..3, || 255);
+//! # let mut wait_for_vsync = || frames.next().is_some();
+//! let mut amp = Sequencer::with_settings(i2c, CALIBRATION) // your HAL's I²C bus
+//!     .with_limits(LIMITS)
+//!     .with_policy(Policy::ROBUST);
 //!
-//! for _frame in 0..3 {
-//!     amp.stage(|s| s.set_contrast(255)); // from a knob
+//! while wait_for_vsync() {
+//!     amp.stage(|s| s.set_contrast(read_knob()));
 //!     if let Err(error) = amp.frame(Some(BLANKING), &mut delay) {
 //!         println!("{error}"); // and go on: the next calls recover
 //!     }
-//!
-//!     let shown = chip.in_effect();
-//!     assert!(shown.contrast() == 0 || shown == CALIBRATION.with_contrast(200));
 //! }
-//! # assert_eq!(chip.in_effect().contrast(), 200);
+//! # assert_eq!(amp.bus().in_effect(), CALIBRATION.with_contrast(200));
 //! ```
 //!
-//! Change modes behind a [`blank`](Sequencer::blank), and go to standby with [`sleep`](Sequencer::sleep).
+//! Change modes behind a [`blank`](Sequencer::blank), and go to standby with
+//! [`set_asleep`](Sequencer::set_asleep). [`frame`](Sequencer::frame) lists what it promises.
 //!
 //! # Send bytes
 //!
@@ -49,6 +60,7 @@
 //! ```
 //! use crt_preamp::{M61311, m61311, u4};
 //!
+//! // Give the DACs your set's own values: their defaults may drive a gun fully on.
 //! const CALIBRATION: m61311::Settings = m61311::Settings::DEFAULT.with_contrast(200).with_dac1(0x9a);
 //!
 //! # let chip = crt_preamp::sim::Chip::<m61311::Settings>::new();
@@ -70,8 +82,48 @@
 //!
 //! # Test it
 //!
-//! [`sim`] shows what the tube would get, and can inject NACKs and power cuts. To pin the
-//! bytes, use `embedded-hal-mock`: each transfer is one plain `write` or `read`.
+//! A [`sim::Chip`] is a bus that says what a viewer saw, and can refuse bytes and lose power:
+//!
+//! ```
+//! use crt_preamp::sim::{Chip, NoDelay, Seen};
+//! use crt_preamp::{Policy, Sequencer, Window, m52743b::Settings};
+//!
+//! const BLANKING: Window = Window::new(100_000, 567);
+//! const TUNED: Settings = Settings::DEFAULT.with_dac1(0x9a).with_dac2(0x91);
+//!
+//! let chip = Chip::<Settings>::new();
+//! let mut amp = Sequencer::with_settings(&chip, TUNED).with_policy(Policy::ROBUST);
+//! chip.refuse_byte(40); // a glitch, once the picture is lit
+//! let seen = [(); 4].map(|()| {
+//!     chip.begin_frame(BLANKING);
+//!     amp.frame(Some(BLANKING), &mut NoDelay).unwrap(); // your firmware's frame
+//!     chip.seen()
+//! });
+//! assert_eq!(seen, [Seen::Dark, Seen::Lit(TUNED), Seen::Lit(TUNED), Seen::Lit(TUNED)]);
+//! # assert_eq!(amp.retry_count(), 1);
+//! ```
+//!
+//! To pin the bytes, use `embedded-hal-mock` with its `eh1` feature. Each transfer is one plain
+//! `write` or `read`, and [`without_refresh`](Policy::without_refresh) leaves only your own changes:
+//!
+//! ```
+//! use crt_preamp::{Policy, Sequencer, m61311::Settings, sim::NoDelay};
+//! use embedded_hal_mock::eh1::i2c::{Mock, Transaction};
+//!
+//! let mut bus = Mock::new(&[
+//!     Transaction::write(0x44, vec![0x00, 0]), // the start hides the picture,
+//!     Transaction::write(0x44, vec![0x11, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]), // sends the rest,
+//!     Transaction::write(0x44, vec![0x00, 100]), // and lights it
+//!     Transaction::write(0x44, vec![0x00, 120]), // the knob's one move
+//! ]);
+//! let mut amp = Sequencer::new(&mut bus).with_policy(Policy::ROBUST.without_refresh());
+//! for knob in [100, 100, 120, 120] {
+//!     amp.stage(|s: &mut Settings| s.set_contrast(knob));
+//!     amp.frame(None, &mut NoDelay).unwrap();
+//! }
+//! bus.done();
+//! ```
+//!
 //! `examples/controller.rs` is a whole controller for any chip, with a test of each kind.
 //!
 //! # Go further
@@ -82,7 +134,7 @@
 //! | think in volts | [`typical`] |
 //! | learn a calibration from a sniffed bus | [`observer`] |
 //! | sit between a set's controller and its chip | [`bridge`] |
-//! | reach fields by name, or add a chip | [`RegisterMap`], [`register_map!`] |
+//! | keep a calibration in an EEPROM | [`RegisterMap::from_bytes`] |
 //!
 //! # Features
 //!

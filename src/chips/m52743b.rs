@@ -9,6 +9,8 @@
 //! Boards often get brightness and cut-off from the DACs, but each in its own way, so the chip has
 //! only two of the [picture controls](crate::picture).
 //!
+#![doc = to_run_a_picture!(m52743b)]
+//!
 //! # What the board must supply
 //!
 //! - A positive clamp pulse on pin 19, which holds the black level. It should last at least 1.0,

@@ -9,6 +9,8 @@
 //! Boards often get brightness and cut-off from the DACs, but each in its own way, so the chip has
 //! only two of the [picture controls](crate::picture).
 //!
+#![doc = to_run_a_picture!(m61311)]
+//!
 //! # What the board must supply
 //!
 //! - A positive clamp pulse of 2.5 to 5 V on pin 18, at all times. Without one the outputs sink, and

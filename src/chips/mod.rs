@@ -1,5 +1,24 @@
 //! The one list of chips. All else that is true of a chip is in its own module.
 
+/// The docs' line that makes a `Sequencer` for a chip.
+macro_rules! to_run_a_picture {
+    ($chip:ident) => {
+        concat!(
+            " To run a picture, make a [`Sequencer`](crate::Sequencer) and call",
+            " [`frame`](crate::Sequencer::frame):\n\n",
+            " ```\n",
+            " # use crt_preamp::{Policy, Sequencer, ",
+            stringify!($chip),
+            "};\n",
+            " # let i2c = ();\n",
+            " let mut amp = Sequencer::<",
+            stringify!($chip),
+            "::Settings, _>::new(i2c).with_policy(Policy::ROBUST);\n",
+            " ```",
+        )
+    };
+}
+
 pub mod an5394;
 pub mod imac_g3;
 pub mod m52743b;
@@ -15,11 +34,17 @@ use crate::driver::sequencer::Sequencer;
 /// Declares one driver alias. A `Sequencer` always has room for limits, so its type has no `L`.
 macro_rules! alias {
     (Driver $alias:ident $chip:ident) => {
-        #[doc = concat!("The driver for the [", stringify!($alias), "](crate::", stringify!($chip), ").")]
+        #[doc = concat!(" A [`Driver`] for the [", stringify!($alias), "](crate::", stringify!($chip), "),")]
+        /// which sends bytes when you say so. It has no `frame`.
+        ///
+        #[doc = to_run_a_picture!($chip)]
         pub type $alias<I2C, L = ()> = Driver<$chip::Settings, I2C, L>;
     };
     (Sequencer $alias:ident $chip:ident) => {
-        #[doc = concat!("The driver for the [", stringify!($alias), "](crate::", stringify!($chip), ").")]
+        #[doc = concat!(" A [`Sequencer`] for the [", stringify!($alias), "](crate::", stringify!($chip), "),")]
+        /// which has a start-up of its own and so no [`Driver`].
+        ///
+        #[doc = to_run_a_picture!($chip)]
         pub type $alias<I2C> = Sequencer<$chip::Settings, I2C>;
     };
 }
@@ -31,7 +56,7 @@ macro_rules! chips {
 
         /// Each chip's typical outputs, under the chip's name.
         pub(crate) mod curves {
-            $($(#[doc(inline)] pub use super::$chip::$typical as $chip;)?)+
+            $($(#[doc(no_inline)] pub use crate::$chip::$typical as $chip;)?)+
         }
 
         /// Calls a macro of yours with the list of chips, for code that serves them all.

@@ -7,6 +7,8 @@
 //! **The S1D2500, KA2500 and S1D2504 look like this chip and have other maps.** Do not use this
 //! driver for them: read the package.
 //!
+#![doc = to_run_a_picture!(s1d2506)]
+//!
 //! # What the board must supply
 //!
 //! - One 12 V rail for pins 6, 9 and 23. **If they are not joined, switching on or off can damage

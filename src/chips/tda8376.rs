@@ -5,6 +5,10 @@
 //! **Set [`crystals`](Settings::crystals) to match the board before you leave standby.** The line
 //! oscillator is calibrated from them, and there is no safe default.
 //!
+#![doc = to_run_a_picture!(tda8376)]
+//!
+//! Or use the manual calls:
+//!
 //! ```
 //! use crt_preamp::Tda8376;
 //! use crt_preamp::tda8376::{Crystals, Settings};

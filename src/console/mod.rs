@@ -35,7 +35,9 @@ mod reply;
 mod sent;
 mod terminal;
 
+#[doc(no_inline)]
 pub use crate::driver::limits::Limits;
+#[doc(no_inline)]
 pub use crate::text::refusal::Refusal as Error;
 pub use describe::Descriptions;
 pub use line::LineBuffer;

@@ -177,6 +177,9 @@ macro_rules! __settings {
 
             /// The reverse of [`as_bytes`](Self::as_bytes).
             ///
+            /// **It is no check of stored data:** it accepts most damaged images, and some other
+            /// chips'. `RegisterMap::from_bytes` shows how to add a CRC.
+            ///
             /// # Errors
             ///
             /// The length is wrong, or a bit outside the fields is not as the table has it.

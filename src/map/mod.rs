@@ -139,6 +139,62 @@ pub trait RegisterMap: Copy + Eq + Default + Debug + Send + Sync + 'static {
 
     /// The reverse of [`as_bytes`](Self::as_bytes).
     ///
+    /// **It is no check of stored data.** On most chips it accepts all zeros and most single flipped
+    /// bits, and it takes an M52743B's image for an S1D2506's. So keep a calibration with a CRC that
+    /// covers the chip's name too. Here the EEPROM is any `embedded-storage` device:
+    ///
+    /// ```
+    /// use crc::{CRC_32_ISO_HDLC, Crc};
+    /// use crt_preamp::RegisterMap;
+    /// use embedded_storage::{ReadStorage, Storage};
+    ///
+    /// fn checksum<S: RegisterMap>(image: &[u8]) -> [u8; 4] {
+    ///     static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
+    ///     let mut digest = CRC.digest();
+    ///     digest.update(S::NAME.as_bytes());
+    ///     digest.update(image);
+    ///     digest.finalize().to_le_bytes()
+    /// }
+    ///
+    /// fn save<S: RegisterMap, E: Storage>(eeprom: &mut E, settings: &S) -> Result<(), E::Error> {
+    ///     eeprom.write(4, settings.as_bytes())?;
+    ///     eeprom.write(0, &checksum::<S>(settings.as_bytes()))
+    /// }
+    ///
+    /// /// Gives `None` if the record is blank, damaged, half written or another chip's.
+    /// fn load<S: RegisterMap, E: ReadStorage>(eeprom: &mut E) -> Result<Option<S>, E::Error> {
+    ///     let mut record = [0; 4 + 32]; // no chip has more than 32 registers
+    ///     eeprom.read(0, &mut record)?;
+    ///     let (stored, image) = record[..4 + S::IMAGE_LEN].split_at(4);
+    ///     Ok(S::from_bytes(image).ok().filter(|_| stored == checksum::<S>(image)))
+    /// }
+    /// # use crt_preamp::{m52743b, s1d2506};
+    /// # struct Eeprom([u8; 64]);
+    /// # impl ReadStorage for Eeprom {
+    /// #     type Error = ();
+    /// #     fn read(&mut self, at: u32, bytes: &mut [u8]) -> Result<(), ()> {
+    /// #         Ok(bytes.copy_from_slice(&self.0[at as usize..][..bytes.len()]))
+    /// #     }
+    /// #     fn capacity(&self) -> usize { 64 }
+    /// # }
+    /// # impl Storage for Eeprom {
+    /// #     fn write(&mut self, at: u32, bytes: &[u8]) -> Result<(), ()> {
+    /// #         Ok(self.0[at as usize..][..bytes.len()].copy_from_slice(bytes))
+    /// #     }
+    /// # }
+    /// # let (mut eeprom, tuned) = (Eeprom([0; 64]), m52743b::Settings::DEFAULT.with_dac1(0x9a));
+    /// # assert_eq!(load::<m52743b::Settings, _>(&mut eeprom), Ok(None));
+    /// # save(&mut eeprom, &tuned).unwrap();
+    /// # assert_eq!(load(&mut eeprom), Ok(Some(tuned)));
+    /// # assert!(s1d2506::Settings::from_bytes(tuned.as_bytes()).is_ok());
+    /// # assert_eq!(load::<s1d2506::Settings, _>(&mut eeprom), Ok(None));
+    /// # for bit in 0..16 * 8 {
+    /// #     let mut damaged = Eeprom(eeprom.0);
+    /// #     damaged.0[bit / 8] ^= 1 << (bit % 8);
+    /// #     assert_eq!(load::<m52743b::Settings, _>(&mut damaged), Ok(None));
+    /// # }
+    /// ```
+    ///
     /// # Errors
     ///
     /// The length is wrong, or a bit outside the fields is not as the table has it.

@@ -4,13 +4,15 @@
 //! The clock limit is 100 kHz.
 //!
 //! The chip powers on with unknown contents, so **it may start bright:** call
-//! [`init`](crate::Driver::init) as soon as it has power.
+//! [`frame`](crate::Sequencer::frame) or [`init`](crate::Driver::init) as soon as it has power.
 //!
 //! Colour, tint, brightness and contrast wait for the falling edge of VP, the vertical pulse, unless
 //! [`v_latch`](Settings::v_latch) is off.
 //!
 //! An output need not rise with every code. An 8-bit field may fall back by one step on reaching
 //! 40h, 80h or C0h, and a 7-bit field on reaching 40h.
+//!
+#![doc = to_run_a_picture!(an5394)]
 //!
 //! # What the board must supply
 //!
@@ -250,7 +252,8 @@ register_map! {
 
     /// What keeps the black levels balanced.
     pub enum CutoffMode {
-        /// Beam-current feedback on the IK pin.
+        /// Beam-current feedback on the IK pin. The three `color_temperature_*` then belong at 80h, not
+        /// the FFh that they start at.
         Auto = 0,
         /// The cut-off registers alone.
         Manual = 1,

@@ -4,6 +4,10 @@
 //! the machine's factory calibration. The eMac has another map at the same address, and is not
 //! supported.
 //!
+#![doc = to_run_a_picture!(imac_g3)]
+//!
+//! Or use the manual calls:
+//!
 //! ```
 //! # let (i2c, mut delay) = (crt_preamp::sim::Chip::<crt_preamp::imac_g3::Settings>::new(), crt_preamp::sim::NoDelay);
 //! let mut imac = crt_preamp::ImacG3::new(i2c);
