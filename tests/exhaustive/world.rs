@@ -61,7 +61,7 @@ pub struct Record {
     pub must_start: bool,
     /// The chip has lost its registers, and nothing has told the driver.
     pub is_reset_unnoticed: bool,
-    /// The last call gave `Done`, and nothing has happened since.
+    /// The last call gave `Done` with no glitch, and nothing has happened since.
     pub is_settled: bool,
     /// How many calls in a row, up to 3, have ended dark with no reason to be.
     pub calls_to_light: u8,
@@ -240,8 +240,8 @@ impl<S: Subject> World<S> {
         let (is_dark, record) = (self.chip().is_dark(), &mut self.record);
         let is_waiting = is_dark && !record.wants_dark();
         record.calls_to_light = if is_waiting { 3.min(record.calls_to_light + 1) } else { 0 };
-        record.is_settled = result == Some(Ok(FrameOutcome::Done)) && record.sync_calls == 0;
-        record.must_start &= !(is_dark && S::STATUS.is_empty());
+        let is_done = result == Some(Ok(FrameOutcome::Done));
+        record.is_settled = is_done && record.sync_calls == 0 && self.amp.bus().failures == 0;
         if trace.strain.has_stopped || trace.result.is_none() || !trace.is_healthy {
             record.failed_starts = 2.min(record.failed_starts + u8::from(S::NAME == "imac-g3"));
         }
@@ -303,7 +303,8 @@ impl<S: Subject> World<S> {
             self.chip().power_on();
             self.record.is_reset_unnoticed = true;
         }
-        if trace.has_lit() {
+        // A preamplifier's start is under way once it is dark.
+        if trace.has_lit() || self.chip().is_dark() && S::STATUS.is_empty() {
             self.record.must_start = false;
         }
         if let Some(Err(Bus(_) | Reset | ReadBack { .. })) = trace.result {

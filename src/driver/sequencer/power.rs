@@ -50,6 +50,8 @@ twins!(
                         // Only new crystals need a TDA8376 to go through standby.
                         let is_restart = twin!(self.await_ready(delay))? == Next::Restart;
                         must_darken &= is_restart;
+                        // Every register follows, which makes up for any read that failed.
+                        self.amp.bus_mut().has_retried_status = false;
                         let may_run = self.life.deflection == Deflection::MayRun;
                         if caller == Start::Frame && may_run && !is_restart {
                             steps = Sequence::<S>::PLAIN.up;
