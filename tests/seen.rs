@@ -101,7 +101,8 @@ fn a_frame_stays_torn_though_the_value_is_put_back() {
 #[test]
 fn traffic_to_another_device_takes_time() {
     type Bus<'a> = crt_preamp::sim::Shared<&'a Chip<m52743b::Settings>, Chip<tda8376::Settings>>;
-    let traffic: [(fn(&mut Bus), u32); 4] = [
+    type Send = fn(&mut Bus);
+    let traffic: [(Send, u32); 4] = [
         (|bus| bus.write(0x45, &[0x02, 0x00]).unwrap(), 290),
         (|bus| bus.read(0x45, &mut [0]).unwrap(), 200),
         (|bus| bus.write_read(0x45, &[0x02], &mut [0]).unwrap(), 400),

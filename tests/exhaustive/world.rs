@@ -312,7 +312,8 @@ impl<S: Subject> World<S> {
             // An iMac cannot show whether it has lost its power.
             self.record.may_restart |= S::NAME == "imac-g3";
         }
-        if self.chip().registers() == *self.amp.settings() && !self.amp.is_blanked() {
+        let is_running_lit = self.amp.is_running() && !self.amp.is_blanked();
+        if is_running_lit && self.chip().registers() == *self.amp.settings() {
             self.record.is_reset_unnoticed = false;
         }
     }
