@@ -132,6 +132,14 @@ fn a_header_that_numbers_its_channels_is_no_sample() {
             "--scl 5 --sda 0",
         ),
         (
+            "Time [s] 1 0\n".to_owned() + &rows(|n, scl, sda| format!("{n}e-6 {scl} {sda}\n")),
+            "--scl 1 --sda 0",
+        ),
+        (
+            "Seconds,1,0\n".to_owned() + &rows(|n, scl, sda| format!("{n}e-6,{scl},{sda}\n")),
+            "--scl 1 --sda 0",
+        ),
+        (
             "; Samplerate: 1 MHz\n0,1,4,5\n".to_owned()
                 + &rows(|_, scl, sda| format!("1,1,{scl},{sda}\n")),
             "--scl 4 --sda 5",

@@ -134,7 +134,7 @@ impl Layout {
 }
 
 /// Whether `line` has two levels or more, and otherwise only numbers and at most one cell of text.
-/// That text is no time column's title, as it is in DSView's header `Time(s), 0, 1`.
+/// A line with a time column's title, such as DSView's `Time(s), 0, 1`, is a header and not a row.
 fn is_row(splitter: &mut Splitter, line: Line<'_>) -> bool {
     let cells = splitter.split(line.text);
     let is_number = |cell: &[u8]| TimeParser::default().seconds(Time::Text(cell)).is_some();
@@ -165,9 +165,13 @@ fn join_words(words: Vec<String>, width: usize) -> Vec<String> {
     if words.len() == width {
         return words;
     }
-    let titles = words.chunk_by(|_, next| !next.starts_with(char::is_alphabetic));
-    let titles: Vec<String> = titles.map(|words| words.join(" ")).collect();
-    if titles.len() == width { titles } else { Vec::new() }
+    let join = |starts_title: fn(char) -> bool| {
+        let titles = words.chunk_by(|_, next| !next.starts_with(starts_title));
+        let titles: Vec<String> = titles.map(|words| words.join(" ")).collect();
+        (titles.len() == width).then_some(titles)
+    };
+    // A number is a title of its own in `Time [s] 0 1`.
+    join(char::is_alphabetic).or_else(|| join(char::is_alphanumeric)).unwrap_or_default()
 }
 
 fn level(cell: &[u8]) -> Option<u64> {
@@ -200,7 +204,9 @@ fn unit(title: &str) -> Option<Option<f64>> {
         first if first.eq_ignore_ascii_case("time") => {
             Some(words.next().and_then(|unit| time::per_second(unit.as_bytes())))
         }
-        first if first.ends_with("seconds") => Some(time::per_second(first.as_bytes())),
+        first if first.to_ascii_lowercase().ends_with("seconds") => {
+            Some(time::per_second(first.as_bytes()))
+        }
         _ => None,
     }
 }
