@@ -103,6 +103,29 @@ fn a_second_bus_is_reported_whatever_its_names() {
 }
 
 #[test]
+fn a_scope_tells_apart_two_buses_with_the_same_names() {
+    let capture = vcd("a scl, b sda, c scl, d sda", [&busier(), &write()])
+        .replace(
+            "$var wire 1 a",
+            "$scope module tb $end $scope task t $end $upscope $end $var wire 1 a",
+        )
+        .replace("$var wire 1 c", "$scope module dut $end $var wire 1 c");
+    decode("", &capture).warns("on another, SCL is \"tb.dut.scl\" and SDA is \"tb.dut.sda\"");
+    assert_eq!(transfers(decode("--scl tb.dut.scl --sda tb.dut.sda", &capture).clean()), LISTED);
+    assert!(decode("--scl scl --sda sda", &capture).clean().contains("write 0x50"));
+
+    let deep = capture.replace("$scope module dut $end", &"$scope module dut $end ".repeat(100));
+    decode("", deep).warns("on another, SCL is \"scl\"");
+}
+
+#[test]
+fn a_name_is_exact_whatever_scope_leads_it() {
+    let capture = include_str!("captures/vcd-enable-taken-for-sda.vcd");
+    let flat = capture.replace(" scl", " tb.scl").replace(" sda", " tb.sda");
+    assert_eq!(decode("", flat).clean(), decode("", capture).clean());
+}
+
+#[test]
 fn a_vcd_whose_bus_may_be_in_a_vector_is_refused_for_that() {
     let changes = write().text(|n, scl, sda| format!("#{n} b{scl}{sda} p\n"));
     let scalars = "$var wire 1 c clock $end $var wire 1 r reset $end";
@@ -111,8 +134,12 @@ fn a_vcd_whose_bus_may_be_in_a_vector_is_refused_for_that() {
         decode(flags, header + &changes).fails("vectors such as \"port\" are not read");
     }
 
-    let header = "$var real 64 v volts $end $var wire 1 c SCL $end $enddefinitions $end";
-    assert!(!decode("", header).fails("I2C needs two").err.contains("vector"));
+    // Icarus Verilog gives a real number a width of 1.
+    for variable in ["real 64", "real 1", "integer 32", "parameter 32", "time 64"] {
+        let header =
+            format!("$var {variable} v n $end $var wire 1 c SCL $end $enddefinitions $end");
+        decode("", header).fails("the capture has \"SCL\"\n");
+    }
 }
 
 #[test]
@@ -128,16 +155,16 @@ fn a_header_that_numbers_its_channels_is_no_sample() {
             "--scl 1 --sda 0",
         ),
         (
-            "0;1;5;Time [us]\n".to_owned() + &rows(|n, scl, sda| format!("{sda};1;{scl};{n}\n")),
-            "--scl 5 --sda 0",
-        ),
-        (
             "Time [s] 1 0\n".to_owned() + &rows(|n, scl, sda| format!("{n}e-6 {scl} {sda}\n")),
             "--scl 1 --sda 0",
         ),
         (
             "Seconds,1,0\n".to_owned() + &rows(|n, scl, sda| format!("{n}e-6,{scl},{sda}\n")),
             "--scl 1 --sda 0",
+        ),
+        (
+            "0;1;5;Time [us]\n".to_owned() + &rows(|n, scl, sda| format!("{sda};1;{scl};{n}\n")),
+            "--scl 5 --sda 0",
         ),
         (
             "; Samplerate: 1 MHz\n0,1,4,5\n".to_owned()

@@ -25,7 +25,9 @@ pub fn list(recording: &dyn Recording) -> String {
 /// The pairs that the names point to. Channels named exactly SCL and SDA come before those whose names
 /// only hold the word, such as `sda_oe`, unless a flag has chosen one of the others.
 pub fn named_pairs(names: &[String], flags: [Option<usize>; 2]) -> Vec<[usize; 2]> {
-    let is_exact = |channel: usize, wire: &str| names[channel].eq_ignore_ascii_case(wire);
+    // The scopes in a path such as `tb.scl` are no part of the name.
+    let name = |channel: usize| names[channel].rsplit('.').next().unwrap_or_default();
+    let is_exact = |channel: usize, wire: &str| name(channel).eq_ignore_ascii_case(wire);
     // `I2C_SCL` and `scl1` name a wire, but an SPI bus's `SCLK` does not.
     let has_word = |channel: usize, wire: &str| {
         let mut words = names[channel].split(|c: char| !c.is_ascii_alphabetic());

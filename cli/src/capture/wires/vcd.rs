@@ -1,5 +1,6 @@
 //! A value change dump.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{BufReader, ErrorKind, Read, Seek};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -12,6 +13,8 @@ use crate::capture::time::Time;
 use crate::text::{self, trim};
 
 const MAX_HEADER: usize = 1 << 20;
+/// A longer path of scopes is left out of a name, or a header's names could take gigabytes.
+const MAX_PATH: usize = 256;
 /// The parser holds a whole comment or vector in memory.
 const MAX_COMMAND: u64 = 1 << 20;
 
@@ -37,8 +40,10 @@ impl<R: Read + Seek> Vcd<R> {
         let end = memchr::memmem::find(&head, b"$enddefinitions")
             .context("the VCD is cut short, or its header is over the limit of 1 MiB")?;
         let header = String::from_utf8_lossy(&head[..end]);
-        let (mut ticks_per_second, mut wires) = (None, Vec::<(String, IdCode)>::new());
-        let mut vector = None;
+        let (mut ticks_per_second, mut vector) = (None, None);
+        let (mut names, mut codes) = (Vec::new(), Vec::new());
+        let (mut path, mut scope_starts) = (String::new(), Vec::new());
+        let mut seen = BTreeMap::<String, BTreeSet<IdCode>>::new();
         // Declarations are parsed one by one, so that an unknown kind cannot fail the header.
         for declaration in header.split("$end") {
             let words = declaration.split_whitespace().skip_while(|word| !word.starts_with('$'));
@@ -46,25 +51,39 @@ impl<R: Read + Seek> Vcd<R> {
             // Analysers write names with spaces, and simulators have types of their own.
             let name = words.get(4..).unwrap_or_default().join("_");
             match words[..] {
+                ["$var", "real" | "string", ..] => continue,
                 ["$var", _, "1", code, _, ..] => words = vec!["$var wire 1", code, &name],
-                ["$var", kind, _, _, name, ..] if !matches!(kind, "real" | "string") => {
+                ["$var", kind, _, _, name, ..]
+                    if !matches!(kind, "integer" | "parameter" | "time") =>
+                {
                     vector.get_or_insert_with(|| name.to_owned());
                     continue;
                 }
+                ["$scope", .., scope] => {
+                    scope_starts.push(path.len());
+                    path.extend([scope, "."]);
+                }
+                ["$upscope"] => path.truncate(scope_starts.pop().unwrap_or(0)),
                 ["$timescale", ..] => {}
                 _ => continue,
             }
             match Parser::new(format!("{} $end ", words.join(" ")).as_bytes()).next() {
-                Some(Ok(Command::VarDef(_, _, code, name, _))) => wires.push((name, code)),
+                Some(Ok(Command::VarDef(_, _, code, name, _))) => {
+                    // A simulator lists a wire in every module that it passes through. Another wire
+                    // of the same name is called by its path, so that a flag can choose it.
+                    let namesakes = seen.entry(name.clone()).or_default();
+                    if namesakes.insert(code) {
+                        let is_by_path = namesakes.len() > 1 && path.len() <= MAX_PATH;
+                        names.push(if is_by_path { format!("{path}{name}") } else { name });
+                        codes.push(code);
+                    }
+                }
                 Some(Ok(Command::Timescale(count, unit))) => {
                     ticks_per_second = Some(unit.divisor() as f64 / f64::from(count));
                 }
                 _ => {}
             }
         }
-        // A simulator lists a wire in every module that it passes through.
-        let mut seen = std::collections::BTreeSet::new();
-        let (names, codes) = wires.into_iter().filter(|wire| seen.insert(wire.clone())).unzip();
         Ok(Self { file, header_len: end, ticks_per_second, names, codes, vector })
     }
 }
