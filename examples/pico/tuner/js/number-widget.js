@@ -55,6 +55,10 @@ function numberWidget({ label, about: { maxStep } }, request, dismiss) {
   slider.onpointerdown = () => {
     dragMoves = 0;
   };
+  // A key or a second finger clears `dragMoves`, though the drag goes on.
+  slider.onpointermove = ({ buttons }) => {
+    if (buttons) dragMoves ??= 1;
+  };
   slider.onpointerup = slider.onpointercancel = () => {
     dragMoves = undefined;
   };

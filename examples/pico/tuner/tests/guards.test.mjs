@@ -67,10 +67,11 @@ test("a DAC moves by a small step for each click, drag or key, unless its number
     await bench.settle();
     return [...bench.changes(), await slider.inputValue()];
   };
-  const drag = async () => {
+  const drag = async (keyInMidDrag) => {
     await moveTo(0.3);
     await mouse.down();
     await bench.settle();
+    if (keyInMidDrag) await keyboard.press(keyInMidDrag);
     await moveTo(0);
     await mouse.up();
   };
@@ -89,6 +90,7 @@ test("a DAC moves by a small step for each click, drag or key, unless its number
   assert.deepEqual(await after(() => hold(slider, "Home")), ["dac1 = 129", "129"]);
   assert.deepEqual(await after(() => hold(bench.box("dac1"), "ArrowUp")), ["dac1 = 130", "130"]);
   assert.deepEqual(await after(() => bench.type("dac1", 90)), ["dac1 = 90", "90"]);
+  assert.deepEqual(await after(() => drag("Shift")), ["dac1 = 86", "86"]);
 });
 
 test("As found and Defaults warn before they send an M61311's DAC to the end of its range", async (t) => {
