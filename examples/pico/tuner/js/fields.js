@@ -105,8 +105,9 @@ function loosenings(to, inForce) {
  * limit and a limit that leaves out the value, so limits widen first and narrow last.
  * @param {Calibration} from
  * @param {Calibration} to It may leave out what is to stay as it is.
+ * @param {string[]} darkFields The fields that keep the picture dark in `from`.
  */
-function linesBetween(from, to) {
+function linesBetween(from, to, darkFields) {
   const [widen, narrow] = /** @type {string[][]} */ ([[], []]);
   for (const [name, limit] of to.limits) {
     const present = from.limits.get(name) ?? limit;
@@ -115,8 +116,11 @@ function linesBetween(from, to) {
     if (!same(both, limit)) narrow.push(`limit ${name} ${limit.join(" ")}`);
   }
   // A field that nobody has chosen goes first, as the Pico refuses some others until it is set.
+  // Those that light the picture go last, or an M61311 would light with its DACs still at one end.
+  /** @param {string} name */
+  const turn = (name) => (from.values.has(name) ? Number(darkFields.includes(name)) : -1);
   const values = [...to.values]
-    .sort(([a], [b]) => Number(from.values.has(a)) - Number(from.values.has(b)))
+    .sort(([a], [b]) => turn(a) - turn(b))
     .map(([name, value]) => `${name} = ${spell(value)}`);
   return [...widen, ...values, ...narrow];
 }

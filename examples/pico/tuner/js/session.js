@@ -112,8 +112,8 @@ class Session {
 
   /** @param {Calibration} target */
   #linesTo(target) {
-    const { now } = this.state;
-    return linesBetween(now, withJointValues(target, now, this.controls));
+    const { now, status } = this.state;
+    return linesBetween(now, withJointValues(target, now, this.controls), status.darkFields);
   }
 
   /** @param {string} name */

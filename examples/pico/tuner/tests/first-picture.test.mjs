@@ -32,6 +32,18 @@ test("an M61311 with nothing saved is led to its set's profile", async (t) => {
   assert.equal(await bench.text("#first-steps"), "");
 });
 
+for (const [chip, profile, lights] of [
+  ["m61311", "m61311", ["contrast", "sub_contrast_r", "sub_contrast_g", "sub_contrast_b"]],
+  ["tda8376", "0.4.0/tda8376", ["standby", "blanking"]],
+]) {
+  test(`Upload lights a dark ${chip} only after it has sent all the other values`, async (t) => {
+    const bench = await Bench.connected(t, chip);
+    await bench.upload(released(profile).replace("protection = false", "protection = true"));
+    const names = bench.changes().flatMap((line) => line.match(/^(\w+) = /)?.[1] ?? []);
+    assert.deepEqual(names.slice(-lights.length), lights);
+  });
+}
+
 test("a TDA8376 is led through its crystals, standby and blanking, and again after Defaults", async (t) => {
   const bench = await Bench.connected(t, "tda8376");
   assert.deepEqual(await darkness(bench), [

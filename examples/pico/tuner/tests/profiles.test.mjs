@@ -79,7 +79,7 @@ test("part of a profile is sent if the user agrees, under any of the chip's name
 test("an upload that is refused half way is undone, and lifts no limit to do so", async (t) => {
   const bench = await Bench.connected(t, "m61311");
   bench.tamper = (text) => {
-    if (text.startsWith("contrast = 99")) bench.pico.uart.type("limit dac3 0 100\r");
+    if (text.startsWith("sharpness = 9")) bench.pico.uart.type("limit dac3 0 100\r");
     return text;
   };
   await bench.upload(released("m61311"));
