@@ -51,7 +51,7 @@ const ACTIONS = {
     const unknown = new Map([...now.values.keys()].map((name) => [name, ""]));
     const values = filterMap(unknown, (name) => !timing.includes(name));
     const details = [
-      "Every control gets its default, even one that must match the board.",
+      "Every control that has a default gets it, even one that must match the board.",
       ...jumpWarnings(session.controls),
       ...lossesIn(session, { values, limits: new Map() }),
     ];

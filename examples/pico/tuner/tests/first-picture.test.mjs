@@ -64,7 +64,8 @@ test("a TDA8376 is led through its crystals, standby and blanking, and again aft
   assert.deepEqual(await darkness(bench), LIT);
 
   await bench.press("Defaults");
-  await bench.answer("Go back");
+  assert.match((await bench.answer("Go back"))[1], /^Every control that has a default/);
+  assert.equal(await bench.input("crystals").inputValue(), "one44");
   assert.deepEqual(await darkness(bench), [
     "The picture is dark. Switch off standby and blanking.",
     ["standby", "blanking"],
