@@ -23,19 +23,9 @@ const ACTIONS = {
   async revert(session) {
     const changes = await agreeOn(session, ({ backToFound: target, now }) => {
       const losses = lossesIn(session, target);
-      // What was found may be the chip's defaults, which put an M61311's DACs at one end.
-      const jumps = boardWired(session.controls).filter(({ name, about }) => {
-        const distance = Number(target.values.get(name)) - Number(now.values.get(name));
-        return Math.abs(distance) > Number(about.maxStep);
-      });
-      const risk = jumps.length ? RISK_DAMAGE : "Loosen a limit?";
-      const title = losses.length ? LOSE_WORK : risk;
-      return {
-        target,
-        title,
-        details: [...losses, ...jumpWarnings(jumps), ...loosenings(target, now.limits)],
-        yes: "Go back",
-      };
+      const title = losses.length ? LOSE_WORK : "Loosen a limit?";
+      const details = [...losses, ...loosenings(target, now.limits)];
+      return { target, title, details, yes: "Go back" };
     });
     if (!changes) return;
     const isChange = namesIn(changes).length > 0;

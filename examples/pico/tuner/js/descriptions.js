@@ -42,12 +42,28 @@ function descriptionOf({ name, choices }, said) {
  * @param {Calibration["values"]} to It may leave out what is to stay as it is.
  */
 function dangersOf(controls, from, to) {
-  return controls.flatMap(({ name, about: { beforeChange, beforeOff } }) => {
+  return controls.flatMap((control) => {
+    const { name, about } = control;
+    const { beforeChange, beforeOff, beforeJump } = about;
     const [was, is] = [from.get(name), to.get(name)];
     if (was === undefined || is === undefined || same(was, is)) return [];
     if (beforeOff && !is) return `It switches off ${name}. ${beforeOff}`;
+    if (jumpsToAnEnd(control, Number(was), Number(is)))
+      return `It moves ${name} from ${was} to ${is}. ${beforeJump}`;
     return beforeChange ? `It changes ${name} from ${was} to ${is}. ${beforeChange}` : [];
   });
+}
+
+/**
+ * Whether a DAC goes by more than a small step up into the top eighth of its range, or down into the
+ * bottom one. Other jumps pass unasked, as a set's own profile must take an M61311's DACs away from 1.
+ * @param {Control} control
+ * @param {number} was
+ * @param {number} is
+ */
+function jumpsToAnEnd({ range: [min, max], about: { maxStep = Infinity } }, was, is) {
+  const eighth = (max - min) / 8;
+  return (is < was - maxStep && is < min + eighth) || (is > was + maxStep && is > max - eighth);
 }
 
 /** Why these controls should move only in small steps, each reason once. @param {Control[]} controls */

@@ -78,9 +78,10 @@ function numberWidget({ label, about: { maxStep } }, request, dismiss) {
   box.onchange = box.onblur = sendTyped;
   box.onkeydown = (event) => {
     const step = BOX_STEPS[event.key];
-    if (event.key === "Enter") sendTyped();
-    if (event.key !== "Escape" && !step) return;
+    if (event.key !== "Enter" && event.key !== "Escape" && !step) return;
+    // Enter would otherwise go on to press a button of the question that it opens.
     event.preventDefault();
+    if (event.key === "Enter") return sendTyped();
     isTyping = false;
     if (!step) dismiss();
     else if (!isSweep(event)) moveTowards(present() + step);

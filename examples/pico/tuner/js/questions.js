@@ -37,9 +37,10 @@ async function agreeOn(session, makePlan) {
  * @param {Value} value
  */
 async function setWithCare(session, control, value) {
-  const present = new Map([...session.state.now.values, ...session.wanted]);
+  const { values, limits } = session.state.now;
+  const present = new Map([...values, ...session.wanted]);
   const dangers = dangersOf([control], present, new Map([[control.name, value]]));
-  if (dangers.length) {
+  if (dangers.length && !refusalOf(control, value, limits)) {
     // The control goes back to its present value until the user has agreed.
     session.dismiss(control);
     if (!(await showDialog(RISK_DAMAGE, dangers, "Go on"))) return;

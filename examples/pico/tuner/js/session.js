@@ -43,8 +43,7 @@ class Session {
    */
   set(control, value) {
     const { name } = control;
-    const limit = spanOf(control, this.state.now.limits);
-    const refusal = typeof value === "number" && refusalOf(control, value, limit);
+    const refusal = refusalOf(control, value, this.state.now.limits);
     if (refusal) {
       this.refusals.set(name, refusal);
     } else {
@@ -186,11 +185,13 @@ class Session {
   }
 }
 
-/** Why a control does not take a number, if so. @type {(c: Control, n: number, limit: Span) => string} */
-function refusalOf(control, number, limit) {
+/** Why a control does not take a value, if so. @type {(c: Control, v: Value, limits: Calibration["limits"]) => string} */
+function refusalOf(control, value, limits) {
+  if (typeof value !== "number") return "";
+  const limit = spanOf(control, limits);
   const takes = `${control.label} takes ${fromTo(limit)}${factoryNote(control, limit)}`;
-  if (!Number.isInteger(number)) return `not a whole number: ${takes}`;
-  if (within(number, limit)) return "";
+  if (!Number.isInteger(value)) return `not a whole number: ${takes}`;
+  if (within(value, limit)) return "";
   const isLimited = control.hasFactoryLimit || !same(limit, control.range);
   return `${isLimited ? "past the limit" : "out of range"}: ${takes}`;
 }

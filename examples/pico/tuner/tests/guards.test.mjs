@@ -102,3 +102,35 @@ test("As found and Defaults warn before they send an M61311's DAC to the end of 
   }
   assert.deepEqual(bench.changes(), []);
 });
+
+test("a DAC jumps to either end only once the user agrees, whether typed or uploaded", async (t) => {
+  const bench = await Bench.connected(t, "m52743b");
+  const profile = await bench.download();
+  for (const [to, jump] of [
+    [255, () => bench.upload(profile.replace("dac1 = 128", "dac1 = 255"))],
+    [0, () => bench.type("dac1", 0)],
+    // The first two digits of 120, as a click leaves the box.
+    [
+      12,
+      () =>
+        bench
+          .box("dac1")
+          .fill("12")
+          .then(() => bench.page.locator("#chip").click()),
+    ],
+  ]) {
+    await jump();
+    const [title, why] = await bench.answer("Cancel");
+    assert.equal(title, RISK);
+    assert.match(why, new RegExp(`^It moves dac1 from 128 to ${to}\\. .*drive a gun fully on`));
+    assert.deepEqual([await bench.box("dac1").inputValue(), bench.changes()], ["128", []]);
+  }
+
+  await bench.type("dac1", 300);
+  assert.match(await bench.text("#field-dac1-refusal"), /^out of range/);
+  await bench.type("dac1", 20);
+  await bench.answer("Go on");
+  await bench.input("dac1").press("Home");
+  await bench.settle();
+  assert.deepEqual(bench.changes(), ["dac1 = 20", "dac1 = 16"]);
+});

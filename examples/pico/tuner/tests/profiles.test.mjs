@@ -9,6 +9,7 @@ for (const chip of ["m61311", "m52743b", "s1d2506", "an5394"]) {
   test(`the released ${chip} profile uploads whole, and the tool reads its download`, async (t) => {
     const bench = await Bench.connected(t, chip);
     await bench.upload(released(chip));
+    if (chip === "m52743b") assert.match((await bench.answer("Send"))[1], /dac4 from 128 to 7/);
     assert.equal(await bench.text("#notice"), "Sent set.toml.");
     assert.equal(bench.written()[chip === "an5394" ? 0x03 : 0x00], 99);
 
