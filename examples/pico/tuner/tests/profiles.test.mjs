@@ -9,6 +9,7 @@ for (const chip of ["m61311", "m52743b", "s1d2506", "an5394"]) {
   test(`the released ${chip} profile uploads whole, and the tool reads its download`, async (t) => {
     const bench = await Bench.connected(t, chip);
     await bench.upload(released(chip));
+    if (chip === "m52743b") assert.match((await bench.answer("Send"))[1], /dac4 from 128 to 7/);
     assert.equal(await bench.text("#notice"), "Sent set.toml.");
     assert.equal(bench.written()[chip === "an5394" ? 0x03 : 0x00], 99);
 
@@ -79,7 +80,7 @@ test("part of a profile is sent if the user agrees, under any of the chip's name
 test("an upload that is refused half way is undone, and lifts no limit to do so", async (t) => {
   const bench = await Bench.connected(t, "m61311");
   bench.tamper = (text) => {
-    if (text.startsWith("contrast = 99")) bench.pico.uart.type("limit dac3 0 100\r");
+    if (text.startsWith("sharpness = 9")) bench.pico.uart.type("limit dac3 0 100\r");
     return text;
   };
   await bench.upload(released("m61311"));
