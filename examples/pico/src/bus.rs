@@ -24,8 +24,7 @@ pub struct Bus {
 }
 
 impl Bus {
-    /// [Resets](Self::reset) the bus, and returns it with a timeout on each transfer. After any
-    /// fault, [reset](Timed::reset) that, or drop it and open the bus again.
+    /// [Resets](Self::reset) the bus, and returns it as one that recovers from faults.
     pub async fn open(&mut self, scl_hz: u32) -> Timed<'_> {
         // SAFETY: the `Timed` keeps `self` borrowed, and uses it only to replace this controller.
         let i2c = RefCell::new(unsafe { self.controller(scl_hz) }.await);
@@ -82,7 +81,7 @@ fn config(scl_hz: u32) -> i2c::Config {
     config
 }
 
-/// A bus with a timeout on each transfer.
+/// A bus with a timeout on each transfer. It resets itself after a fault, so a retry can follow at once.
 ///
 /// Use this async bus even in a program that is otherwise blocking: embassy-rp's blocking write
 /// never returns from a bus that is held low, and does not notice a NACK of its last byte.
@@ -93,7 +92,7 @@ pub struct Timed<'a> {
 }
 
 impl Timed<'_> {
-    /// [Resets](Bus::reset) the bus, as it needs after a fault or a dropped transfer.
+    /// [Resets](Bus::reset) the bus, as it needs after a transfer whose future was dropped.
     pub async fn reset(&mut self) {
         // SAFETY: the new controller replaces the old, which is not used meanwhile.
         *self.i2c.get_mut() = unsafe { self.bus.controller(self.clock.get().hz) }.await;
@@ -160,12 +159,13 @@ impl hal::ErrorType for Timed<'_> {
 impl hal::I2c for Timed<'_> {
     async fn transaction(&mut self, address: u8, parts: &mut [Operation<'_>]) -> Result<(), Fault> {
         let transfer = self.i2c.get_mut().transaction(address, parts);
-        match transfer.with_timeout(self.clock.get().timeout).await {
+        let fault = match transfer.with_timeout(self.clock.get().timeout).await {
+            Ok(Ok(())) => return Ok(()),
             // We are the only controller, so lost arbitration means that SDA is held low.
-            Err(_) | Ok(Err(i2c::Error::Abort(i2c::AbortReason::ArbitrationLoss))) => {
-                Err(Fault::Stuck)
-            }
-            Ok(outcome) => outcome.map_err(Fault::Refused),
-        }
+            Err(_) | Ok(Err(i2c::Error::Abort(i2c::AbortReason::ArbitrationLoss))) => Fault::Stuck,
+            Ok(Err(error)) => Fault::Refused(error),
+        };
+        self.reset().await;
+        Err(fault)
     }
 }
