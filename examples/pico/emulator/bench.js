@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { ImacG3, Tda8376 } from "./chips.js";
 import { Pico } from "./pico.js";
 
 export const XGA = {
@@ -35,9 +36,11 @@ export const M61311 = {
   minimal: "10 80 80 80 80 01 01 01 01 01 01 01",
   contrast: 0x00,
   dark: "00 00",
+  asleep: "00 00,11 01 01 01 01 01 01 01 01 01 01",
   start: "00 00,11 01 01 01 01 01 01 01 01 01 01,00 01",
 };
 const AN5394 = "00 40 40 80 40 80 80 80 00 00 00 A8 FF FF FF 88 88 88 88 00 20 00 00 40 40 01 00";
+const AN5394_DARK = `18 E1,03 00,${AN5394.replace("80 40", "80 00").replace(/01 00$/, "E1 00")}`;
 const M52743B = "01 80,02 80,03 80,04 08,05 08,06 80,07 80,08 80,09 80,0B 00";
 const S1D2506 = "00 80,01 40,02 80,03 80,04 80,05 80,06 80,07 80,08 80,09 80,0A 00,0B 00";
 export const CHIPS = {
@@ -46,6 +49,7 @@ export const CHIPS = {
     ...M61311,
     defaults: `00 40,${M52743B}`,
     minimal: `00 80,${M52743B}`,
+    asleep: `00 00,${M52743B}`,
     start: `00 00,${M52743B},00 40`,
   },
   s1d2506: {
@@ -54,6 +58,7 @@ export const CHIPS = {
     defaults: S1D2506,
     minimal: S1D2506,
     dark: "00 00,0B 01",
+    asleep: `0B 01,00 00,${S1D2506.slice(6, -6)}`,
     start: `0B 01,00 00,${S1D2506.slice(6, -6)},00 80,0B 00`,
   },
   an5394: {
@@ -63,9 +68,20 @@ export const CHIPS = {
     minimal: AN5394,
     contrast: 0x03,
     dark: "03 00,18 E1",
+    asleep: AN5394_DARK,
     // With no sync there may be no VP edge, so the latch is switched off and on again.
-    start: `18 E1,03 00,${AN5394.replace("80 40", "80 00").replace(/01 00$/, "E1 00")},03 40,19 40,00 40 40 80 40,19 00,18 01`,
+    start: `${AN5394_DARK},03 40,19 40,00 40 40 80 40,19 00,18 01`,
   },
+};
+
+/** All six chips, with what it takes to get a picture from each. */
+export const SETS = {
+  m61311: { mode: XGA },
+  m52743b: { mode: XGA },
+  s1d2506: { mode: XGA },
+  an5394: { mode: TV },
+  "imac-g3": { mode: IMAC, Board: ImacG3, startMillis: 3500, slider: "drive_r" },
+  tda8376: { mode: SDTV, Board: Tda8376, first: "crystals = one44\rstandby = false\r" },
 };
 
 const ADDRESSES = { "imac-g3": 0x46, tda8376: 0x45 };

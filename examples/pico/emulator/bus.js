@@ -29,6 +29,11 @@ export class Bus {
   state = "answers";
   /** The clock pulses that it will take to make the chip let go of SDA. */
   holdsSdaFor = 0;
+  /**
+   * Noise: which byte of the transfer that is beginning gets no acknowledge, if any. 0 is the address.
+   * @type {(isRead: boolean) => number | undefined}
+   */
+  glitch = () => undefined;
 
   /** @param {Pico} pico @param {number} address */
   constructor(pico, address) {
@@ -131,6 +136,9 @@ export class Bus {
     let device;
     /** @type {Write[] | undefined} Where the transfer is to be listed. */
     let list;
+    /** @type {number | undefined} */
+    let spoilt;
+    const isHeard = () => this.chip === "answers" && spoilt !== transfer.bytes.length;
     const finish = () => {
       list?.push({ ...transfer, end: pico.now });
       list = undefined;
@@ -144,14 +152,15 @@ export class Bus {
       after(9, () => {
         const [isChip, isRead] = [address === this.address, mode === 1];
         device = this.devices.get(address) ?? (isChip && !isRead ? {} : undefined);
-        const taken = this.chip === "answers" && !!device && (device.start?.(isRead) ?? true);
+        spoilt = this.glitch(isRead);
+        const taken = isHeard() && !!device && (device.start?.(isRead) ?? true);
         if (taken && isChip) list = isRead ? this.reads : this.writes;
         i2c.completeConnect(taken);
       });
     i2c.onWriteByte = (/** @type {number} */ byte) =>
       after(9, () => {
         const index = transfer.bytes.push(byte) - 1;
-        const taken = this.chip === "answers" && (device?.write?.(byte, index) ?? true);
+        const taken = isHeard() && (device?.write?.(byte, index) ?? true);
         if (!taken) list = undefined;
         i2c.completeWrite(taken);
       });

@@ -36,6 +36,8 @@ export class ImacG3 {
   contrast = 0;
   /** How often the tube was told to run in standby, or before the supplies had settled. */
   earlyStarts = 0;
+  /** @type {number[]} When the tube was switched on. */
+  starts = [];
   isSensed = false;
 
   /** @param {Bus} bus */
@@ -92,9 +94,16 @@ export class ImacG3 {
     if (register !== POWER) return;
     if (this.pico.now < this.settledAt) this.earlyStarts += Number(byte !== 0);
     else if (byte === 0) this.tube = "stopped";
-    else if (this.tube === "stopped") this.tube = "running";
+    else if (this.tube === "stopped") {
+      this.tube = "running";
+      this.starts.push(this.pico.now);
+    }
   }
 }
+
+/** How long a TDA8376's line drive takes to stop, in µs. */
+const LINE_DRIVE_STOPS = 150_000;
+const [CONTROL_1, NOT_STANDBY] = [0x01, 0x10];
 
 /** Makes the bus's own chip, at 45h, a TDA8376. */
 export class Tda8376 {
@@ -108,23 +117,46 @@ export class Tda8376 {
   early = 0;
   released = false;
   pointer = 0;
+  /** XPR. At its least helpful, the chip stops nothing by itself, and one read clears the bit. */
+  sawOvervoltage = false;
+  /** NDF. */
+  hasVerticalFailure = false;
+  /** @type {number[]} When a running line drive was put in standby. */
+  stops = [];
 
   /** @param {Bus} bus */
   constructor(bus) {
+    this.pico = bus.pico;
     bus.devices.set(Tda8376.ADDRESS, {
       write: (byte, index) => {
+        const wasInStandby = this.isInStandby;
         if (index === 0) this.pointer = byte;
         else this.registers[this.pointer++] = byte;
+        if (this.isInStandby && !wasInStandby) this.stops.push(this.pico.now);
         if (index > 0 && !this.released) this.early++;
         return true;
       },
       read: (index) => {
-        if (index > 0) return (this.isVersionA ? 0x08 : 0) | ((this.registers[0] ?? 0) & 3);
+        if (index > 0) {
+          const flags = (this.hasVerticalFailure ? 0x80 : 0) | (this.isVersionA ? 0x08 : 0);
+          return flags | ((this.registers[0] ?? 0) & 3);
+        }
+        const overvoltage = this.sawOvervoltage ? 0x08 : 0;
+        this.sawOvervoltage = false;
         this.released = this.resetReads === 0;
         if (!this.released) this.resetReads--;
-        return this.released ? 0x00 : 0x80;
+        return (this.released ? 0x00 : 0x80) | overvoltage;
       },
     });
+  }
+
+  get isInStandby() {
+    return !((this.registers[CONTROL_1] ?? 0) & NOT_STANDBY);
+  }
+
+  /** When the line drive has had its time to stop, or `Infinity` while it runs. */
+  get stoppedAt() {
+    return this.isInStandby ? (this.stops.at(-1) ?? -Infinity) + LINE_DRIVE_STOPS : Infinity;
   }
 
   /** A dip in the supply, too short for any transfer to fail. */

@@ -2,17 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { assertInBlanking, boot, CALIBRATION, IMAC, SDTV, TV, XGA } from "./bench.js";
-import { ImacG3, Tda8376 } from "./chips.js";
-
-const SETS = {
-  m61311: { mode: XGA },
-  m52743b: { mode: XGA },
-  s1d2506: { mode: XGA },
-  an5394: { mode: TV },
-  "imac-g3": { mode: IMAC, Board: ImacG3, startMillis: 3500, slider: "drive_r" },
-  tda8376: { mode: SDTV, Board: Tda8376, first: "crystals = one44\rstandby = false\r" },
-};
+import { assertInBlanking, boot, CALIBRATION, SETS } from "./bench.js";
 
 for (const [name, set] of Object.entries(SETS)) {
   const { mode, Board, startMillis = 100, slider = "contrast", first = "" } = set;

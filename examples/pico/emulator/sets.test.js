@@ -197,10 +197,7 @@ describe("iMac G3", () => {
 });
 
 describe("TDA8376", () => {
-  const [STANDBY, BLANKED] = [
-    (chip) => !(chip.registers[1] & 0x10),
-    (chip) => !!(chip.registers[0x10] & 0x80),
-  ];
+  const BLANKED = (chip) => !!(chip.registers[0x10] & 0x80);
   const MODE = { lineHz: 15734, lines: 262.5, syncLines: 3, positive: true };
 
   function tda(program = "monitor") {
@@ -213,7 +210,7 @@ describe("TDA8376", () => {
       const { pico, chip } = tda(program);
       pico.run(200);
       assert.equal(Object.keys(chip.registers).length, 20);
-      assert.deepEqual([chip.early, STANDBY(chip), BLANKED(chip)], [0, true, true]);
+      assert.deepEqual([chip.early, chip.isInStandby, BLANKED(chip)], [0, true, true]);
     });
   }
 
@@ -231,12 +228,12 @@ describe("TDA8376", () => {
       pico.startSync(mode);
       pico.run(100);
       assert.match(uart.type("standby = false\r"), /error: set crystals first/);
-      uart.type("crystals = one44\r");
+      uart.type("crystals = one44\r", 300);
       pico.bus.take();
       assert.doesNotMatch(uart.type("standby = false\rcontrast = 33\r", 200), /error|past/);
       if (mode) assertInBlanking(pico, 1080);
       const held = [...chip.registers];
-      assert.deepEqual([held[0x12], STANDBY(chip)], [33, false]);
+      assert.deepEqual([held[0x12], chip.isInStandby], [33, false]);
 
       // Between two frames: a dip during a write cannot be known of until the next read.
       while (mode && pico.now - pico.edges.at(-1) < 2000) pico.run(1);
@@ -244,7 +241,7 @@ describe("TDA8376", () => {
       assert.match(uart.type("", 300), /# the chip lost power.*# the chip answers/s);
       assert.deepEqual([chip.registers, chip.early], [held, 0]);
       uart.type("sleep\r");
-      assert.ok(STANDBY(chip));
+      assert.ok(chip.isInStandby);
     });
   }
 
