@@ -59,10 +59,12 @@ test("a clock too slow for the blanking interval is reported, and changes still 
   assert.doesNotMatch(uart.type("width = 1\r"), /past/);
   assertInBlanking(pico, 516);
 
-  const screen = uart.type("clock_khz = 50\r");
-  assert.match(screen, /# writing past the blanking interval: .* 516 .* needs 783 /);
+  assert.doesNotMatch(uart.type("clock_khz = 50\r"), /past/, "a refresh shows nothing");
   bus.take();
-  uart.type("width = 2\r");
+  assert.match(
+    uart.type("width = 2\r"),
+    /# writing past the blanking interval: .* 516 .* needs 783 /,
+  );
   assert.deepEqual(bus.takeChanges(), [[0x0d, 2]]);
 });
 

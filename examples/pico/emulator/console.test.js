@@ -206,7 +206,7 @@ test("status says how the chip and the sync are, and whether all is saved", () =
   const { uart } = started("m61311");
   assert.equal(
     uart.type("Status # now\r"),
-    "Status # now\r\n# the chip answers; no V-sync, so writing at any time\r\n# V-sync: none\r\n# no unsaved changes\r\n",
+    "Status # now\r\n# the chip answers; no V-sync, so writing at any time\r\n# V-sync: none\r\n# no unsaved changes\r\n# bus retries: 0\r\n",
   );
   for (const change of [
     "contrast = 2",

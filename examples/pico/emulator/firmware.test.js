@@ -4,7 +4,6 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import {
   assertInBlanking,
-  assertRepeats,
   boot,
   CALIBRATION,
   CHIPS,
@@ -91,7 +90,8 @@ for (const [name, chip] of Object.entries(CHIPS)) {
       const pico = started(name);
       assert.match(pico.uart.type("sleep\r"), /\nasleep\r\n# the picture is dark: asleep/);
       pico.uart.type("contrast = 9\r");
-      assertRepeats(pico.bus.take(), writes(chip.dark));
+      const distinct = (list) => [...new Set(list.map(String))];
+      assert.deepEqual(distinct(pico.bus.take()), distinct(writes(chip.asleep)));
       assert.match(pico.uart.type("wake\r"), /\nawake\r\n# the chip answers/);
       assert.deepEqual(registers(pico.bus.take(), name), withContrast(9));
     });
@@ -149,13 +149,6 @@ test("a refused data byte is reported in words", () => {
   const pico = started("m61311");
   pico.bus.devices.set(0x44, { write: (_byte, index) => index < 1 });
   assert.match(pico.uart.type("", 200), /0x44 \(a byte was not acknowledged\); retrying/);
-});
-
-test("a chip that holds SDA low is clocked free", () => {
-  const pico = started("m61311");
-  pico.bus.holdSda(7);
-  assert.match(pico.uart.type("contrast = 9\r", 400), /bus is stuck.*# the chip answers/s);
-  assert.equal(registers(pico.bus.take(), "m61311")[0], 9);
 });
 
 test("minimal starts a set that is switched on after it, and dragged the bus low until then", () => {

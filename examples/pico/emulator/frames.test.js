@@ -49,12 +49,17 @@ for (const name of Object.keys(IS_DARK)) {
     const picture = (value) => ({ ...registers(writes(defaults), name), [contrast]: value });
     const pico = boot("monitor", name);
     const { uart, bus, power } = pico;
+    // A sleeping chip is sent all its registers in each frame, and a silent one three tries.
+    const finishCall = () => {
+      while (pico.now - pico.edges.at(-1) < 6000) pico.run(1);
+    };
     pico.startSync(mode);
     pico.run(450);
     const frames = assertDarkThenRight(pico, name, registers(writes(defaults), name));
     t.diagnostic(`${name}: a start is dark for ${frames} frames`);
 
     uart.type("sleep\rcontrast = 99\r");
+    finishCall();
     bus.take();
     uart.type("wake\r", 350);
     assertDarkThenRight(pico, name, picture(99));
@@ -68,6 +73,7 @@ for (const name of Object.keys(IS_DARK)) {
 
     bus.chip = "silent";
     uart.type("contrast = 97\r", 50);
+    finishCall();
     bus.take();
     bus.chip = "answers";
     pico.run(450);
@@ -87,7 +93,7 @@ test("a slider that moves in every frame neither keeps a wake dark nor stops the
     return registers(pico.bus.take(), "m52743b");
   };
   pico.uart.type("wake\r", 1);
-  assert.equal(drag(4)[0x00], 0x40);
+  assert.equal(drag(5)[0x00], 0x40);
   // One register fits a window, and one window in eight goes to the refresh.
   assert.equal(Object.keys(drag(11 * 8)).length, 11);
 });

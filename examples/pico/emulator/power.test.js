@@ -64,12 +64,13 @@ describe("an iMac with a hand switch", () => {
       pico.startSync(mode);
       pico.run(100);
       board.switchOn(true);
-      // While it settles, in the start-up's first wait, in its last writes, and once it runs.
+      // While it settles, in the start-up's first wait, once it runs, and in the start-up's last
+      // writes. Two starts in a row that a spike cut short would put the third off.
       for (const [after, gap] of [
         [400, 0.001],
         [1200, 0.001],
-        [3400, 0.001],
         [START_MILLIS, 0.001],
+        [3400, 0.001],
         [START_MILLIS, 1000],
       ]) {
         pico.run(after);

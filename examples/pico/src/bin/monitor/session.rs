@@ -9,7 +9,7 @@ use crt_preamp_pico::shell::{Shell, Text, is_command};
 use embassy_futures::select::{Either, select};
 use embassy_sync::watch::DynReceiver;
 
-use crate::shared::{PULSES, STATUS};
+use crate::shared::{HEALTH, PULSES, STATUS};
 use crate::status::{Pulses, Status};
 use crate::tuning::Tuning;
 
@@ -40,7 +40,8 @@ impl Shell for MonitorShell<'_> {
         if is_command(line, "status") {
             writeln!(out, "# {}", self.status.try_get().unwrap_or(Status::Starting))?;
             writeln!(out, "# {}", self.pulses.try_get().unwrap_or(Pulses::Absent))?;
-            return self.tuning.borrow().show_status(out);
+            self.tuning.borrow().show_status(out)?;
+            return write!(out, "{}", HEALTH.get());
         }
         self.tuning.borrow_mut().run(line, out)
     }

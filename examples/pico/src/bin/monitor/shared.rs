@@ -11,7 +11,7 @@ use embassy_sync::blocking_mutex::raw::CriticalSectionRawMutex as Raw;
 use embassy_sync::signal::Signal;
 use embassy_sync::watch::Watch;
 
-use crate::status::{Dark, Pulses, Status};
+use crate::status::{Dark, Health, Pulses, Status};
 use crate::timing::BusTiming;
 
 /// What the console wants the chip to hold.
@@ -31,6 +31,8 @@ pub static BUS_TIMING: Shared<BusTiming> = Shared::new(BusTiming::DEFAULT);
 static ASLEEP: AtomicBool = AtomicBool::new(false);
 /// Signalled as a sleep ends, so that the chip's task learns even of one that lasted under a frame.
 pub static WOKEN: Signal<Raw, ()> = Signal::new();
+/// Signalled by `wake` and not by the button, as it also ends a stop for overvoltage.
+pub static WAKE_TYPED: Signal<Raw, ()> = Signal::new();
 
 /// The set's own calibration, once the chip's task has read it.
 pub static FACTORY: Signal<Raw, Factory<Settings>> = Signal::new();
@@ -38,6 +40,7 @@ pub static FACTORY: Signal<Raw, Factory<Settings>> = Signal::new();
 /// The state of the chip and of the sync pin, for the UART and USB to print.
 pub static STATUS: Watch<Raw, Status, 2> = Watch::new();
 pub static PULSES: Watch<Raw, Pulses, 2> = Watch::new();
+pub static HEALTH: Shared<Health> = Shared::new(Health { retries: 0, has_vertical_failure: false });
 
 pub fn set_asleep(asleep: bool) {
     // Signal first. The chip's task could otherwise wake the chip in between, and then restart it.

@@ -22,9 +22,20 @@ pub enum Status {
     Off(Option<Dark>),
     Settling,
     Failed(Error),
+    /// A start has failed for this reason, and the driver is waiting before its next try.
+    Postponed(Error),
+    /// The set has been stopped and its relay opened. No other status replaces this until `wake`.
+    Overvoltage,
 }
 
-/// Why the chip is sent only what darkens the picture.
+/// What `status` adds when asked. A change in it is not announced.
+#[derive(Clone, Copy)]
+pub struct Health {
+    pub retries: u32,
+    pub has_vertical_failure: bool,
+}
+
+/// Why the picture is kept dark.
 #[derive(Clone, Copy, PartialEq, Eq, defmt::Format)]
 pub enum Dark {
     Asleep,
@@ -64,7 +75,25 @@ impl Display for Status {
                 write!(f, "the chip cannot start: the EEPROM does not answer ({fault}); retrying")
             }
             Self::Failed(error) => write!(f, "the chip cannot start: {error}; retrying"),
+            Self::Postponed(cause) => {
+                write!(f, "{} after a wait, which wake ends", Self::Failed(*cause))
+            }
+            Self::Overvoltage => {
+                write!(f, "{}; it stays off until you type wake", Error::Overvoltage)
+            }
         }
+    }
+}
+
+impl Display for Health {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.has_vertical_failure {
+            writeln!(
+                f,
+                "# the vertical output stage has failed, or the board has no guard signal"
+            )?;
+        }
+        writeln!(f, "# bus retries: {}", self.retries)
     }
 }
 

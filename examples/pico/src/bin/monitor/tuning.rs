@@ -10,7 +10,7 @@ use crt_preamp_pico::shell::{Text, is_command};
 use crt_preamp_pico::{Settings, flash};
 
 use crate::calibration::Calibration;
-use crate::shared::{BUS_TIMING, LIMITS, WANTED, Wanted, set_asleep};
+use crate::shared::{BUS_TIMING, LIMITS, WAKE_TYPED, WANTED, Wanted, set_asleep};
 use crate::status::Dark;
 use crate::timing::Timing;
 
@@ -80,6 +80,7 @@ impl Tuning {
             return writeln!(out, "asleep");
         }
         if is_command(line, "wake") {
+            WAKE_TYPED.signal(());
             set_asleep(false);
             return match self.calibration.as_ref().map(Calibration::is_refused) {
                 Some(false) => writeln!(out, "awake"),
