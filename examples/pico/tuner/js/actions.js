@@ -62,7 +62,15 @@ const ACTIONS = {
 
   download,
   upload: async () => byId("file", HTMLInputElement).click(),
-  sleep: (session) => session.run(session.state.status.asleep ? "wake" : "sleep"),
+
+  async sleep(session) {
+    if (!session.state.status.asleep) return session.run("sleep");
+    // `wake` also ends a stop for overvoltage, which may be newer than what the page shows.
+    await session.refresh();
+    const { overvoltage } = session.state.status;
+    if (overvoltage && !(await showDialog(RISK_DAMAGE, [OVERVOLTAGE], "Start it"))) return;
+    return session.run("wake");
+  },
 };
 
 /** A sentence on what As found has not taken back, if anything. @param {PicoState} state */

@@ -1,5 +1,8 @@
 // What stands between the user and a picture: no calibration yet, and whatever keeps the tube dark.
 
+const OVERVOLTAGE =
+  "The X-ray protection saw overvoltage, so the Pico stopped the set. The set needs repair before it runs again.";
+
 /**
  * Why the picture is dark and what lights it, or nothing if it is lit.
  * @param {Session} session
@@ -7,6 +10,7 @@
  */
 function whyDark({ controls, state }) {
   const { status, now } = state;
+  if (status.overvoltage) return [`The picture is dark. ${OVERVOLTAGE}`];
   // The values are stand-ins, which are not to be lit. The header says what to do.
   if (status.refused) return [];
   const causes = controls.filter((control) => isDarkening(state, control));

@@ -14,7 +14,8 @@ class Refusal extends Error {}
  * @property {string[]} notes All that the firmware said of the chip and the sync.
  * @property {string} [fault] The note that says why changes do not reach the tube.
  * @property {boolean} answers The chip is running, and ACKs its writes.
- * @property {boolean} asleep
+ * @property {boolean} asleep Only `wake` can light the picture.
+ * @property {boolean} overvoltage The X-ray protection has stopped the set, which counts as asleep.
  * @property {boolean} refused The picture is dark because the saved record was refused.
  * @property {string[]} darkFields The fields whose values keep the picture dark.
  * @property {boolean} waiting The set's factory calibration is unread, so there are no fields yet.
@@ -84,11 +85,13 @@ class Monitor {
     /** @param {RegExp} pattern */
     const find = (pattern) => all.findLast((note) => pattern.test(note));
     const waiting = !!find(/factory calibration has not been read/);
+    const overvoltage = !!find(/^the X-ray protection has seen overvoltage/);
     return {
-      notes: all.filter((note) => !/unsaved changes$|^V-sync: none$/.test(note)),
+      notes: all.filter((note) => !/unsaved changes$|^V-sync: none$|^bus retries: 0$/.test(note)),
       fault: find(FAULT),
       answers: !!find(/^(the chip answers|writing past)/),
-      asleep: !!find(/^the picture is dark: asleep/),
+      asleep: overvoltage || !!find(/^the picture is dark: asleep/),
+      overvoltage,
       refused: !!find(/^the picture is dark: the saved record/),
       darkFields: waiting ? [] : [...parseValues(await this.ask("darkness")).keys()],
       waiting,
