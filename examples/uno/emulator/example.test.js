@@ -11,7 +11,7 @@ const BLANKING_MICROS = 35 * LINE_MICROS;
 const FRAME_MICROS = 525 * LINE_MICROS;
 const SYNC_PIN = 2;
 const LED_PIN = 5;
-const STACK_LIMIT = 580;
+const STACK_LIMIT = 840;
 
 const CONTRAST = 0x00;
 /** The datasheet's presets for every register but contrast. There is no register 0Ah. */
@@ -27,6 +27,8 @@ const PRESETS = [
   [0x09, 0x80],
   [0x0b, 0x00],
 ];
+/** What each call sends while the picture is held dark. */
+const DARK = [[CONTRAST, 0], ...PRESETS];
 
 class Monitor {
   uno = new Uno("example");
@@ -34,6 +36,8 @@ class Monitor {
   longestDelay = 0;
   /** Whether the last contrast that was sent was 0. */
   isDark = false;
+  /** Lets a write end late, as one may that had to be tried again. */
+  allowsRetries = false;
 
   /** @param {number} volts On the knob's wiper. */
   constructor(volts) {
@@ -50,6 +54,14 @@ class Monitor {
 
   get isLedOn() {
     return this.uno.portB.pinState(LED_PIN) === PinState.High;
+  }
+
+  /** Runs for `micros` with no sync, and returns the writes. */
+  withoutSync(micros) {
+    this.uno.run(micros);
+    const writes = this.uno.transfers.splice(0).map(({ bytes }) => bytes);
+    this.isDark = new Map(writes).get(CONTRAST) === 0;
+    return writes;
   }
 
   /**
@@ -71,8 +83,8 @@ class Monitor {
         const times = `a write from ${start - edge} to ${end - edge} µs after the edge`;
         const wasDark = this.isDark;
         if (bytes[0] === CONTRAST && bytes.length === 2) this.isDark = bytes[1] === 0;
-        const isHidden = wasDark && this.isDark;
-        assert.ok(edge <= start && (isHidden || end <= edge + BLANKING_MICROS), times);
+        const mayBeLate = (wasDark && this.isDark) || this.allowsRetries;
+        assert.ok(edge <= start && (mayBeLate || end <= edge + BLANKING_MICROS), times);
         writes.push(bytes);
       }
     }
@@ -89,22 +101,47 @@ function registersAfter(writes) {
 /** `writes` must darken the picture, send every other register, and only then light it. */
 function assertStartsDark(writes) {
   const lit = writes.findIndex(([register, byte]) => register === CONTRAST && byte !== 0);
-  assert.deepEqual(writes.slice(0, lit + 1), [[CONTRAST, 0], ...PRESETS, [CONTRAST, 200]]);
+  assert.deepEqual(writes.slice(0, lit + 1), [...DARK, [CONTRAST, 200]]);
 }
 
-test("it sends nothing without a sync", () => {
-  const { uno } = new Monitor(5);
-  uno.run(3 * FRAME_MICROS);
-  assert.deepEqual(uno.transfers, []);
-  assert.equal(uno.portD.pinState(SYNC_PIN), PinState.InputPullUp, "a loose wire must not float");
+test("it stays dark until there is a sync", () => {
+  const monitor = new Monitor(5);
+  assert.deepEqual(monitor.withoutSync(30_000), DARK);
+  const pin = monitor.uno.portD.pinState(SYNC_PIN);
+  assert.equal(pin, PinState.InputPullUp, "a loose wire must not float");
 });
 
-test("it starts dark, sends every register, and lights the picture last", (t) => {
+test("a lost sync darkens the picture, which comes back after four dark frames", () => {
+  const monitor = new Monitor(5);
+  monitor.frames(15);
+  assert.deepEqual(monitor.withoutSync(12_000), DARK);
+  assert.deepEqual(monitor.withoutSync(48_000), [...DARK, ...DARK]);
+  assert.deepEqual(monitor.frames(4), [...DARK, ...DARK, ...DARK, ...DARK]);
+  assert.deepEqual(monitor.frames(2).slice(0, 1), [[CONTRAST, 200]]);
+  assert.equal(monitor.isLedOn, false);
+});
+
+test("one refused transfer in 100 darkens no frame", () => {
+  const monitor = new Monitor(5);
+  const { uno } = monitor;
+  monitor.frames(15);
+  let transfers = 0;
+  // The address, the sub-address and the data take turns.
+  uno.onStart = () => {
+    uno.bytesToAck = ++transfers % 100 === 0 ? (transfers / 100) % 3 : Infinity;
+  };
+  monitor.allowsRetries = true;
+  while (transfers < 310) {
+    monitor.frames(1);
+    assert.deepEqual([monitor.isDark, monitor.isLedOn], [false, false]);
+  }
+});
+
+test("it starts dark, sends every register, and lights the picture last", () => {
   const monitor = new Monitor(5);
   assertStartsDark(monitor.frames(2));
   monitor.frames(13);
   assert.equal(monitor.isLedOn, false);
-  t.diagnostic(`example: at worst ${Math.ceil(monitor.longestDelay)} µs; ${monitor.uno.footprint}`);
 });
 
 test("the knob's travel spans the limit, and a turn shows within two frames", () => {
@@ -120,7 +157,7 @@ test("the knob's travel spans the limit, and a turn shows within two frames", ()
   }
 });
 
-test("the refresh reaches every register while the knob jitters", () => {
+test("the refresh reaches every register while the knob jitters", (t) => {
   const monitor = new Monitor(5);
   monitor.frames(15);
   const writes = [];
@@ -129,6 +166,7 @@ test("the refresh reaches every register while the knob jitters", () => {
     writes.push(...monitor.frames(1));
   }
   assert.deepEqual(registersAfter(writes).slice(1), PRESETS);
+  t.diagnostic(`example: at worst ${Math.ceil(monitor.longestDelay)} µs; ${monitor.uno.footprint}`);
 });
 
 for (const { name, ...fault } of [
@@ -140,10 +178,12 @@ for (const { name, ...fault } of [
     const monitor = new Monitor(5);
     monitor.frames(15);
     Object.assign(monitor.uno, fault);
+    monitor.allowsRetries = true;
     monitor.frames(2);
     assert.equal(monitor.isLedOn, true);
 
     Object.assign(monitor.uno, { bytesToAck: Infinity, isBusStuck: false });
+    monitor.allowsRetries = false;
     assertStartsDark(monitor.frames(2));
     assert.equal(monitor.isLedOn, false);
   });
@@ -151,10 +191,12 @@ for (const { name, ...fault } of [
 
 // A chip that has missed a clock, or whose controller was reset, can be left holding an ACK.
 for (const clocks of [1, 9]) {
-  test(`a chip that holds SDA for ${clocks} more clocks is freed`, () => {
+  test(`a chip that holds SDA for ${clocks} more clocks is freed before the second try`, () => {
     const monitor = new Monitor(5);
     monitor.frames(15);
     monitor.uno.holdSdaFor(clocks);
-    assertStartsDark(monitor.frames(clocks + 15));
+    monitor.allowsRetries = true;
+    assert.equal(monitor.frames(1).length, 1);
+    assert.deepEqual(registersAfter(monitor.frames(11)), [[CONTRAST, 200], ...PRESETS]);
   });
 }

@@ -43,6 +43,8 @@ export class Uno {
   bytesToRead = [];
   /** How many bytes of each transfer get an ACK, counting the address. */
   bytesToAck = Infinity;
+  /** Called as each transfer begins, so that a test can spoil it. */
+  onStart = () => {};
   /** What slow edges add to each clock period, as the TWI waits for SCL to rise. */
   riseMicros = 0;
   /** While this is set, the bus finishes nothing, as if SCL were held low. */
@@ -68,6 +70,7 @@ export class Uno {
     this.portB = new avr.AVRIOPort(this.cpu, avr.portBConfig);
     this.portC = new avr.AVRIOPort(this.cpu, avr.portCConfig);
     this.portD = new avr.AVRIOPort(this.cpu, avr.portDConfig);
+    this.timer1 = new avr.AVRTimer(this.cpu, avr.timer1Config);
     this.adc = new avr.AVRADC(this.cpu, avr.adcConfig);
     this.twi = new avr.AVRTWI(this.cpu, avr.twiConfig, CPU_HZ);
     this.#connectBus();
@@ -173,6 +176,7 @@ export class Uno {
     twi.eventHandler = {
       start: (isRepeated) => {
         assert.ok(!isRepeated, "every transfer ends with a STOP");
+        this.onStart();
         transfer = { address: 0, isRead: false, bytes: [], start: this.now, end: 0 };
         after(1, () => twi.completeStart());
       },

@@ -8,16 +8,20 @@ mod twi;
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use avr_device::atmega328p::{ADC, PORTC, Peripherals};
+use avr_device::atmega328p::{ADC, Peripherals, TC1};
 use calibration::{CALIBRATION, LIMITS};
 use crt_preamp::m52743b::Settings;
-use crt_preamp::{FrameOutcome, Sequencer, Window};
+use crt_preamp::{FrameOutcome, Policy, Sequencer, Window};
 use embedded_hal::delay::DelayNs;
 use twi::Twi;
 
 const SCL_HZ: u32 = 100_000;
 /// 640×480 at 60 Hz. The overhead covers planning, the CPU's work between bytes, and slow edges.
-const BLANKING: Window = Window::from_video(SCL_HZ, 31_469, 35).with_write_overhead(250);
+const BLANKING: Window = Window::from_video(SCL_HZ, 31_469, 35).with_write_overhead(700);
+/// When the sync comes back, the deflection gets four dark frames to settle.
+const POLICY: Policy = Policy::ROBUST.dark_without_sync(4);
+/// 20 ms, which is longer than a frame, in timer 1's ticks of 4 µs.
+const SYNC_TIMEOUT_TICKS: u16 = 5000;
 
 static SYNC_SEEN: AtomicBool = AtomicBool::new(false);
 
@@ -37,22 +41,21 @@ fn main() -> ! {
     // V-sync is negative in this mode, so its pulse starts with a falling edge. Rising is 0x03.
     board.EXINT.eicra.write(|w| w.isc0().val_0x02());
     board.EXINT.eimsk.write(|w| w.int0().set_bit());
+    board.TC1.tccr1b.write(|w| w.cs1().prescale_64());
     // SAFETY: this is not inside a critical section.
     unsafe { avr_device::interrupt::enable() };
 
     let i2c = Twi::new::<SCL_HZ>(board.TWI);
-    let mut amp = Sequencer::with_settings(i2c, CALIBRATION).with_limits(LIMITS);
+    let mut amp =
+        Sequencer::with_settings(i2c, CALIBRATION).with_limits(LIMITS).with_policy(POLICY);
 
     loop {
         let contrast = LIMITS.span(read_knob(&board.ADC), Settings::contrast);
         amp.stage(|s| s.set_contrast(contrast));
-        wait_for_sync();
-        let outcome = amp.frame(Some(BLANKING), &mut BusyWait);
+        let window = wait_for_sync(&board.TC1).then_some(BLANKING);
+        let outcome = amp.frame(window, &mut BusyWait);
         let is_well = matches!(outcome, Ok(FrameOutcome::Done | FrameOutcome::Pending));
         board.PORTB.portb.write(|w| w.pb5().bit(!is_well));
-        if outcome.is_err() {
-            free_sda(&board.PORTC);
-        }
     }
 }
 
@@ -65,22 +68,16 @@ impl DelayNs for BusyWait {
     }
 }
 
-/// Waits for a new edge. The window of one that came earlier has already begun.
-fn wait_for_sync() {
+/// Waits for a new edge, and says whether one came. The window of an earlier one has already begun.
+fn wait_for_sync(timer: &TC1) -> bool {
     SYNC_SEEN.store(false, Relaxed);
+    timer.tcnt1.reset();
     while !SYNC_SEEN.load(Relaxed) {
-        core::hint::spin_loop();
+        if timer.tcnt1.read().bits() >= SYNC_TIMEOUT_TICKS {
+            return false;
+        }
     }
-}
-
-/// A chip that has missed a clock can be left holding SDA low, which blocks every START. This gives
-/// it one clock, and none once it has let go: more could complete a wrong byte.
-fn free_sda(port: &PORTC) {
-    if port.pinc.read().pc4().bit_is_clear() {
-        port.ddrc.write(|w| w.pc5().set_bit());
-        avr_device::asm::delay_cycles(80); // 5 µs
-        port.ddrc.reset();
-    }
+    true
 }
 
 /// The voltage on A0, in the top ten bits.

@@ -1,12 +1,15 @@
 //! A blocking I²C controller on the ATmega328P's TWI, with SDA on A4 and SCL on A5.
 
-use avr_device::atmega328p::TWI;
+use avr_device::asm::delay_cycles;
+use avr_device::atmega328p::{PORTC, TWI};
 use embedded_hal::i2c::NoAcknowledgeSource::{self, Address, Data};
 use embedded_hal::i2c::{ErrorKind, ErrorType, I2c, Operation};
 
 const CPU_HZ: u32 = 16_000_000;
 /// How often to poll the TWI before giving up on a stuck bus: about 3 ms.
 const TIMEOUT_POLLS: u16 = 4000;
+/// 5 µs, for the clocks that are made by hand.
+const HALF_CLOCK_CYCLES: u32 = 80;
 
 // Bits of TWCR.
 const TWINT: u8 = 1 << 7;
@@ -22,7 +25,7 @@ const DATA_ACK: u8 = 0x28;
 const ARBITRATION_LOST: u8 = 0x38;
 const READ_ADDRESS_ACK: u8 = 0x40;
 
-/// The bus. It needs external pull-ups. An error leaves the TWI off, and its pins to port C.
+/// The bus. It needs external pull-ups. It frees itself after an error, so a retry can follow at once.
 pub struct Twi(TWI);
 
 impl Twi {
@@ -93,6 +96,23 @@ impl Twi {
         if is_done { Ok(()) } else { Err(ErrorKind::Bus) }
     }
 
+    /// Resets the TWI. A chip that has missed a clock can be left holding SDA low, which blocks every
+    /// START, so this clocks it until it lets go, and no further: more could complete a wrong byte.
+    fn recover(&mut self) {
+        self.control(0);
+        // SAFETY: only the bits of A4 and A5 are used, and those pins are the bus's.
+        let port = unsafe { &*PORTC::ptr() };
+        for _ in 0..9 {
+            delay_cycles(HALF_CLOCK_CYCLES);
+            if port.pinc.read().pc4().bit_is_set() {
+                break;
+            }
+            port.ddrc.modify(|_, w| w.pc5().set_bit());
+            delay_cycles(HALF_CLOCK_CYCLES);
+            port.ddrc.modify(|_, w| w.pc5().clear_bit());
+        }
+    }
+
     fn control(&mut self, bits: u8) {
         // SAFETY: no caller sets the reserved bit, or enables the interrupt.
         self.0.twcr.write(|w| unsafe { w.bits(bits) });
@@ -110,6 +130,6 @@ impl I2c for Twi {
         if let Ok(()) | Err(ErrorKind::NoAcknowledge(_)) = outcome {
             outcome = outcome.and(self.stop());
         }
-        outcome.inspect_err(|_| self.control(0))
+        outcome.inspect_err(|_| self.recover())
     }
 }
