@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { boot, count, M61311, SETS, started, writes } from "./bench.js";
-import { ImacG3 } from "./chips.js";
+import { boot, count, M61311, SDTV, SETS, started, writes } from "./bench.js";
+import { ImacG3, Tda8376 } from "./chips.js";
 
 /** Refuses one transfer in 100, at each place in turn. Returns the list of those places, which grows. */
 function addNoise(bus) {
@@ -59,6 +59,20 @@ test("an iMac starts once, though every write of its start is refused twice", ()
   pico.bus.glitch = () => [2, 0, undefined][turn++ % 3];
   assert.doesNotMatch(pico.uart.type("", 3500), /no answer/);
   assert.deepEqual([board.hasPicture, board.starts.length], [true, 1]);
+});
+
+// At a slow clock, embassy-rp returns from a NACK well before the stop.
+test("a second try does not take the first one's stop for its own", () => {
+  const pico = boot("monitor", "tda8376");
+  new Tda8376(pico.bus);
+  pico.startSync(SDTV);
+  pico.run(100);
+  pico.uart.type("crystals = one44\rstandby = false\rclock_khz = 10\r", 500);
+  pico.bus.take();
+  let turn = 0;
+  pico.bus.glitch = (isRead) => (isRead || turn++ % 2 ? undefined : 0);
+  pico.uart.type("contrast = 9\r", 400);
+  assert.deepEqual(pico.bus.takeChanges(), [[0x12, 9]]);
 });
 
 test("a chip that holds SDA low is clocked free before the second try", () => {
