@@ -145,7 +145,8 @@ test("a change of a running TDA8376's crystals takes it through standby", async 
   await bench.input("crystals").selectOption("both");
   await bench.answer("Go on");
   await bench.until(bench.page.locator("#status.good"));
-  // Standby, the new crystals, and only then the line drive.
+  // Standby, 150 ms for the line drive to stop, the new crystals, and only then the line drive.
+  bench.pico.run(200);
   const changes = bench.pico.bus.takeChanges().filter(([sub]) => sub <= 0x01);
   assert.deepEqual(
     changes.map((write) => write.slice(0, 2)),
