@@ -58,12 +58,12 @@
 //! so their aliases name a `Sequencer`, and they start with [`power_up`](Sequencer::power_up).
 //!
 //! ```
-//! use crt_preamp::{M61311, m61311, u4};
+//! use crt_preamp::{M61311, m61311::Settings, u4};
 //!
 //! // Give the DACs your set's own values: their defaults may drive a gun fully on.
-//! const CALIBRATION: m61311::Settings = m61311::Settings::DEFAULT.with_contrast(200).with_dac1(0x9a);
+//! const CALIBRATION: Settings = Settings::DEFAULT.with_contrast(200).with_dac1(0x9a);
 //!
-//! # let chip = crt_preamp::sim::Chip::<m61311::Settings>::new();
+//! # let chip = crt_preamp::sim::Chip::<Settings>::new();
 //! # let i2c = &chip;
 //! let mut amp = M61311::with_settings(i2c, CALIBRATION);
 //! amp.init()?;

@@ -83,6 +83,15 @@ fn a_start_does_not_leave_standby_while_overvoltage_shows() {
 }
 
 #[test]
+fn a_status_of_all_ones_is_a_silent_chip_and_not_overvoltage() {
+    let mut bus = Mock::new(&[Transaction::read(0x45, vec![0xFF, 0xFF])]);
+    let mut floating = Sequencer::<tda8376::Settings, _>::new(&mut bus);
+    floating.read_status().unwrap();
+    assert!(!floating.has_overvoltage() && !floating.has_vertical_failure());
+    bus.done();
+}
+
+#[test]
 fn a_failed_vertical_stage_is_reported_and_stops_nothing() {
     let mut tv = lit::<tda8376::Settings>();
     for has_failed in [true, false] {

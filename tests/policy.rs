@@ -106,6 +106,15 @@ fn every_register_is_refreshed_after_a_status_read_that_failed() {
 }
 
 #[test]
+fn that_refresh_includes_the_changes_that_a_late_window_was_holding_back() {
+    let mut tv = robust::<tda8376::Settings>();
+    tv.stage(|s| s.set_width(crt_preamp::u6::new(9)));
+    tv.bus().refuse_byte(0);
+    let (outcome, sent) = frame(&mut tv, Some(SDTV.late_by(1000)));
+    assert!(matches!(outcome, Overran { .. }) && sent[0].len() == 21 && sent[0][5] == 9);
+}
+
+#[test]
 fn an_eeprom_read_is_tried_again_from_its_offset() {
     let refused = ErrorKind::NoAcknowledge(NoAcknowledgeSource::Unknown);
     let once = [

@@ -170,16 +170,43 @@ fn a_new_driver_darkens_an_imac_whose_eeprom_it_cannot_read() {
     let blank_eeprom = Err(SequenceError::EepromBlank);
     assert_eq!((imac.frame(Some(XGA), &mut NoDelay), take_writes()), (blank_eeprom, vec![]));
     imac.blank();
-    imac.bus().refuse_byte(0);
+    imac.bus().refuse_byte(3);
     assert!(matches!(imac.frame(Some(XGA), &mut NoDelay), Err(SequenceError::EepromSilent(_))));
-    assert_eq!((take_writes(), imac.bus().is_dark()), (writes(&[&[0x00, 0x00]]), true));
+    assert_eq!((take_writes(), imac.is_dark()), (writes(&[&[0x00, 0x00]]), true));
 }
 
 #[test]
-fn a_new_driver_says_that_it_darkened_an_imac_only_after_reading_the_eeprom() {
+fn a_new_driver_reads_an_imacs_eeprom_first_unless_it_has_a_blank_to_send() {
+    for (is_blanked, outcome, seen) in [(false, Pending, Seen::Torn), (true, Done, Seen::Dark)] {
+        let mut imac = Sequencer::<imac_g3::Settings, _>::new(lit::<imac_g3::Settings>().release());
+        if is_blanked {
+            imac.blank();
+        }
+        let (result, sent) = frame(&mut imac, Some(XGA));
+        assert_eq!((result, sent.len(), imac.bus().seen()), (outcome, 25, seen));
+    }
+}
+
+#[test]
+fn an_invalid_window_makes_a_new_driver_write_to_no_chip_that_it_does_not_know() {
+    let invalid = Some(Window::new(0, 567));
     let mut imac = Sequencer::<imac_g3::Settings, _>::new(lit::<imac_g3::Settings>().release());
-    let overran = Overran { needed_micros: 12_430, available_micros: 567 };
-    assert_eq!((frame(&mut imac, Some(XGA)).0, imac.bus().seen()), (overran, Seen::Torn));
+    assert!(matches!(imac.frame(invalid, &mut NoDelay), Err(SequenceError::Window(_))));
+    let mut tv = Sequencer::<tda8376::Settings, _>::new(lit::<tda8376::Settings>().release());
+    tv.bus().set_status("is_tda8376a", 1).unwrap();
+    assert_eq!(tv.frame(invalid, &mut NoDelay), Err(SequenceError::OtherPart { name: "TDA8376A" }));
+    assert_eq!((take_writes(), imac.bus().is_dark()), (vec![], false));
+}
+
+#[test]
+fn a_blank_darkens_a_tda8376_whose_status_reads_keep_failing() {
+    let mut tv = lit::<tda8376::Settings>();
+    tv.blank();
+    for _ in 0..2 {
+        tv.bus().refuse_byte(0);
+        assert!(matches!(tv.frame(Some(SDTV), &mut NoDelay), Err(SequenceError::Bus(_))));
+    }
+    assert_eq!(take_writes(), [[0x10, 0xA0]]);
 }
 
 #[test]

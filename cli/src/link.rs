@@ -88,6 +88,9 @@ impl<S: RegisterMap> Link<S> {
     pub fn wake(&mut self) -> Result<()> {
         self.mode = Mode::Awake;
         self.chip.wake();
+        // `power_up` would light a set that already shows overvoltage.
+        _ = self.chip.read_status_values().map_err(explain)?;
+        self.stop_on_overvoltage()?;
         let outcome = self.chip.power_up(&mut self.delay);
         self.stop_on_overvoltage()?;
         outcome.map_err(explain)

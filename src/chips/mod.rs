@@ -2,18 +2,23 @@
 
 /// The docs' line that makes a `Sequencer` for a chip.
 macro_rules! to_run_a_picture {
+    (imac_g3) => {
+        to_run_a_picture!(imac_g3, "Sequencer::<imac_g3::Settings, _>::new(i2c); // it reads the EEPROM")
+    };
     ($chip:ident) => {
+        to_run_a_picture!($chip, concat!(
+            "Sequencer::<", stringify!($chip), "::Settings, _>::with_settings(i2c, CALIBRATION);"
+        ))
+    };
+    ($chip:ident, $sequencer:expr) => {
         concat!(
-            " To run a picture, make a [`Sequencer`](crate::Sequencer) and call",
-            " [`frame`](crate::Sequencer::frame):\n\n",
+            " To run a picture, make a [`Sequencer`](crate::Sequencer) with your set's own values, and",
+            " call [`frame`](crate::Sequencer::frame):\n\n",
             " ```\n",
-            " # use crt_preamp::{Policy, Sequencer, ",
-            stringify!($chip),
-            "};\n",
+            " # use crt_preamp::{Sequencer, ", stringify!($chip), "::{self, Settings}};\n",
+            " # const CALIBRATION: Settings = Settings::DEFAULT;\n",
             " # let i2c = ();\n",
-            " let mut amp = Sequencer::<",
-            stringify!($chip),
-            "::Settings, _>::new(i2c).with_policy(Policy::ROBUST);\n",
+            " let mut amp = ", $sequencer, "\n",
             " ```",
         )
     };

@@ -118,7 +118,7 @@ impl<S: RegisterMap> ChipState<S> {
         let is_hidden = S::HIDING > 0 && S::__BLANK.iter().take(S::HIDING.into()).all(is_dark);
         // The `DARK` fields that a blank leaves alone stop the deflection, as a TDA8376's standby.
         let is_stopped = S::__DARK.iter().skip(S::__BLANK.len()).any(is_dark);
-        let awaits_start = S::SEQUENCE.handshake.is_some() && self.written == 0;
+        let awaits_start = S::__SEQUENCE.is_some() && self.written == 0;
         !self.powered || self.standby || is_hidden || is_stopped || awaits_start
     }
 

@@ -32,6 +32,7 @@ pub struct Bus<S: Subject> {
     transfers: usize,
     pub failures: usize,
     pub has_read_overvoltage: bool,
+    pub has_read_eeprom: bool,
     pub strain: Strain,
     pub writes: Vec<Write<S>>,
 }
@@ -53,6 +54,7 @@ impl<S: Subject> Bus<S> {
             transfers: 0,
             failures: 0,
             has_read_overvoltage: false,
+            has_read_eeprom: false,
             strain: Strain::default(),
             writes: Vec::new(),
         }
@@ -60,7 +62,7 @@ impl<S: Subject> Bus<S> {
 
     pub fn begin_call(&mut self, trouble: Trouble) {
         (self.trouble, self.transfers, self.strain) = (trouble, 0, Strain::default());
-        (self.failures, self.has_read_overvoltage) = (0, false);
+        (self.failures, self.has_read_overvoltage, self.has_read_eeprom) = (0, false, false);
     }
 
     pub fn power_off(&mut self) {
@@ -83,6 +85,7 @@ impl<S: Subject> Bus<S> {
     }
 
     fn transfer(&mut self, address: u8, operation: &mut Operation<'_>) -> Result<(), ErrorKind> {
+        self.has_read_eeprom |= address != S::ADDRESS;
         if address != S::ADDRESS && self.is_eeprom_silent {
             return Err(ErrorKind::NoAcknowledge(NoAcknowledgeSource::Address));
         }
@@ -92,6 +95,7 @@ impl<S: Subject> Bus<S> {
                 self.chip.refuse_byte(bytes.len());
             }
             (Trouble::Refuse(at), _) if at == self.transfers => self.chip.refuse_byte(0),
+            (Trouble::RefuseFirst(count), _) if self.transfers < count => self.chip.refuse_byte(0),
             _ => {}
         }
         let (was_dark, before) = (self.chip.is_dark(), self.chip.registers());

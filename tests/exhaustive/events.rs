@@ -47,7 +47,7 @@ pub enum Sync {
 impl Sync {
     pub fn window<S: Subject>(self) -> Option<Window> {
         Some(match self {
-            Self::Wide => const { Window::new(100_000, 1500) },
+            Self::Wide => const { Window::new(100_000, 1500).with_write_overhead(30) },
             Self::Tight => const { Window::new(100_000, S::TIGHT_MICROS) },
             Self::Late => const { Window::new(100_000, 1500).late_by(1400) },
             Self::TooShort => const { Window::new(100_000, 100) },
@@ -63,7 +63,9 @@ pub enum Trouble {
     None,
     /// The transfer of this index, from 0, has a byte refused.
     Refuse(usize),
-    /// That transfer reaches the chip whole, yet the HAL reports an error.
+    /// The first so many transfers have their address refused.
+    RefuseFirst(usize),
+    /// The transfer of this index reaches the chip whole, yet the HAL reports an error.
     FalseError(usize),
     /// From that transfer on, the chip has no power. It has power again after the call.
     Outage(usize),
@@ -88,7 +90,7 @@ pub enum Call {
 
 pub fn all<S: Subject>(has_manual_calls: bool) -> Vec<Event> {
     use Event::*;
-    use Trouble::{DropAfter, DropBefore, FalseError, Outage, Refuse};
+    use Trouble::{DropAfter, DropBefore, FalseError, Outage, Refuse, RefuseFirst};
 
     let mut events =
         vec![Calibrate, Limit, Blank, Unblank, UnblankAfter(2), Sleep, Wake, SetAwake, PowerDip];
@@ -98,6 +100,7 @@ pub fn all<S: Subject>(has_manual_calls: bool) -> Vec<Event> {
 
     let mut troubles = vec![Refuse(0), Refuse(1), FalseError(0), FalseError(1), Outage(0)];
     troubles.extend([DropBefore(0), DropAfter(0), DropBefore(1), DropAfter(1)]);
+    troubles.extend([RefuseFirst(2), RefuseFirst(3)]);
     // These reach into a TDA8376's start, and past the pulse in an iMac's.
     match S::NAME {
         "tda8376" => troubles.extend([Refuse(3), DropAfter(3), Refuse(5), DropAfter(5)]),

@@ -77,7 +77,7 @@ fn no_strain<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken
 fn the_policy<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken> {
     let (record, choices, chip) = (&world.record, world.choices, world.chip());
     let is_bus_error = matches!(call.result, Some(Err(SequenceError::Bus(_))));
-    require(!(call.is_healthy && is_bus_error), "ROBUST: it gave up after one glitch")?;
+    require(!(call.is_healthy && is_bus_error), "ROBUST: it gave up before the third failure")?;
     let is_preamplifier = S::STATUS.is_empty();
     if call.is_healthy && choices.refreshes && is_preamplifier {
         let is_kept_dark = record.is_asleep || choices.is_robust && record.wants_dark();
@@ -92,7 +92,9 @@ fn the_policy<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broke
     }
     let is_true = !world.amp.is_dark() || chip.is_dark() || record.is_reset_unnoticed;
     require(is_true || world.amp.bus().has_lost_power(), "is_dark: the picture is lit")?;
-    let is_late = record.wants_dark() && matches!(call.result, Some(Ok(_))) && !world.amp.is_dark();
+    let is_late = record.wants_dark()
+        && matches!(call.result, Some(Ok(_) | Err(SequenceError::EepromSilent(_))))
+        && !world.amp.is_dark();
     require(!is_late, "is_dark: it is false though the picture has been hidden")
 }
 
@@ -103,8 +105,13 @@ fn darkness<S: Subject>(world: &World<S>, call: &Trace<S>) -> Result<(), Broken>
         return require(is_dark || !call.is_healthy, "2: it left the picture lit");
     }
     if record.must_start && call.is_healthy {
-        // Until it has its calibration, a new driver leaves an iMac alone.
-        let is_untouched = matches!(call.result, Some(Err(SequenceError::EepromSilent(_))));
+        // Until it has the factory's calibration and limits, a new driver leaves an iMac alone.
+        let is_untouched = S::NAME == "imac-g3"
+            && matches!(
+                call.result,
+                Some(Err(SequenceError::EepromSilent(_) | SequenceError::Window(_)))
+            )
+            && world.amp.limits().iter().all(|(field, _)| field.name() != "brightness");
         let is_right = is_dark || is_untouched || world.is_staged(&world.chip().registers());
         require(is_right, "2: it did not hide a start")?;
     }
@@ -129,6 +136,8 @@ fn the_window<S: Subject>(world: &World<S>, sync: Sync, call: &Trace<S>) -> Resu
         require(needed_micros > available_micros, "4: Overran's times show no overrun")?;
         return require(!world.record.is_settled, "4: it gave Overran with nothing to change");
     }
-    let has_window = !matches!(sync, Sync::None | Sync::Invalid);
+    // Unless it has been blanked, a new driver reads an iMac's EEPROM before it hides the picture.
+    let is_excused = world.amp.bus().has_read_eeprom && !world.record.wants_dark();
+    let has_window = !matches!(sync, Sync::None | Sync::Invalid) && !is_excused;
     require(!has_window || world.chip().seen() != Seen::Torn, "4: it tore a frame in silence")
 }

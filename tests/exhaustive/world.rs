@@ -88,7 +88,7 @@ impl Record {
 pub struct Trace<S> {
     /// It is `None` if the future was dropped.
     pub result: Option<Result<FrameOutcome, SequenceError<ErrorKind>>>,
-    /// Whether the call ran to its end on a bus that worked, or under `ROBUST` had one glitch.
+    /// Whether the call ran to its end on a bus that worked, or under `ROBUST` had two failures at most.
     pub is_healthy: bool,
     pub writes: Vec<Write<S>>,
     pub strain: Strain,
@@ -234,7 +234,7 @@ impl<S: Subject> World<S> {
         }
         amp.bus_mut().begin_call(trouble);
         let result = call!(trouble, amp.frame(window, delay));
-        let trace = self.trace(result, self.choices.is_robust.into());
+        let trace = self.trace(result, if self.choices.is_robust { 2 } else { 0 });
         promises::check_frame(self, sync, &trace)?;
 
         let (is_dark, record) = (self.chip().is_dark(), &mut self.record);

@@ -24,7 +24,8 @@
 //!
 //! Each start switches the tube off and on. So if one fails, [`frame`](crate::Sequencer::frame) clears
 //! that bit as soon as it can, tries once more at once, and then waits 128 calls, doubling that with
-//! each failure up to 16,384.
+//! each failure up to 16,384. A start that succeeds ends that, so on a noisy bus choose
+//! [`Policy::ROBUST`](crate::Policy::ROBUST), or each glitch will restart the tube.
 //!
 //! Registers 10h and 13h (power) have no fields: they get the bytes in the machine's own EEPROM,
 //! whatever is staged. Contrast and brightness are clamped to the factory's limits, except that

@@ -52,6 +52,9 @@ pub enum SequenceError<E> {
     CannotDarken,
     /// The chip's X-ray protection has seen overvoltage, so [`frame`](crate::Sequencer::frame) keeps
     /// the set dark and in standby until [`wake`](crate::Sequencer::wake). The set needs repair.
+    ///
+    /// This error hides a bus's. If [`is_dark`](crate::Sequencer::is_dark) is false after it, the stop
+    /// has failed, so cut the set's supply.
     Overvoltage,
     /// An iMac's start has failed twice or more in a row, so [`frame`](crate::Sequencer::frame) is
     /// waiting before it switches the tube again. [`wake`](crate::Sequencer::wake) ends the wait.

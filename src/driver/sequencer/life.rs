@@ -179,6 +179,11 @@ impl Life {
         else {
             return;
         };
+        // All ones is what SDA reads as when the chip stops driving it, so that shows nothing.
+        if status.iter().take(S::STATUS_LEN).all(|&byte| byte == 0xFF) {
+            (self.state, self.darkness) = (State::Off, Darkness::Unknown);
+            return;
+        }
         self.has_overvoltage |= overvoltage.code(status) != 0;
         self.has_vertical_failure = vertical_failure.code(status) != 0;
         if reset.code(status) != 0 {

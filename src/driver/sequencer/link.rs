@@ -21,7 +21,7 @@ pub(super) struct Link<I2C> {
     /// How many of the coming writes may change a lit picture.
     visible_writes: u8,
     /// Whether failed transfers are tried again, as they are during a `ROBUST` call of `frame`.
-    pub(super) retries: bool,
+    pub(super) is_retrying: bool,
     pub(super) retry_count: u32,
     /// Whether a read of the status has been tried again since every register was last sent.
     pub(super) has_retried_status: bool,
@@ -34,15 +34,20 @@ impl<I2C> Link<I2C> {
             elapsed: BusTime::ZERO,
             visible_until: BusTime::ZERO,
             visible_writes: 0,
-            retries: false,
+            is_retrying: false,
             retry_count: 0,
             has_retried_status: false,
         }
     }
 
     /// Counts time from now, with no visible write so far.
-    pub(super) const fn restart_clock(&mut self) {
+    pub(super) const fn begin_call(&mut self) {
         (self.elapsed, self.visible_until) = (BusTime::ZERO, BusTime::ZERO);
+    }
+
+    /// Does not hold the time that the call has taken so far against its later writes.
+    pub(super) const fn restart_clock(&mut self) {
+        self.elapsed = BusTime::ZERO;
     }
 
     /// Says that the next `writes` writes may change a lit picture, and later ones cannot.
@@ -57,7 +62,7 @@ impl<I2C> Link<I2C> {
 
     /// Says whether to try a transfer again that has just failed, and had `tries` retries before.
     pub(super) const fn may_retry(&mut self, tries: &mut u8) -> bool {
-        let may_retry = self.retries && *tries < RETRIES;
+        let may_retry = self.is_retrying && *tries < RETRIES;
         if may_retry {
             (*tries, self.retry_count) = (*tries + 1, self.retry_count.wrapping_add(1));
         }
@@ -162,6 +167,6 @@ impl<I2C: embedded_hal_async::i2c::I2c> embedded_hal_async::i2c::I2c for Link<I2
 #[cfg(test)]
 impl<I2C: core::hash::Hash> core::hash::Hash for Link<I2C> {
     fn hash<H: core::hash::Hasher>(&self, hasher: &mut H) {
-        (&self.i2c, self.retries, self.has_retried_status).hash(hasher);
+        (&self.i2c, self.is_retrying, self.has_retried_status).hash(hasher);
     }
 }

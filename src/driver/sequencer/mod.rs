@@ -162,14 +162,17 @@ twins!(
         /// # What it cannot promise
         ///
         /// - **A reset that the chip does not report shows** until the refresh has gone round. Only a
-        ///   TDA8376 reports one. At worst, with a knob that jitters and room for one write, that
+        ///   TDA8376 reports one, and a read that fails can lose even that.
+        ///   At worst, with a knob that jitters and room for one write, that
         ///   takes 8 calls a register: 79 wrong frames on the Mitsubishi chips, 87 on an S1D2506, 143
         ///   on an iMac and 200 on an AN5394.
         /// - A latched value that is still moving as the picture is lit, such as an AN5394's contrast
         ///   in a fade, shows a frame after it was sent.
         /// - A blank [does not darken everything](crate::Driver::blank).
-        /// - A new driver leaves an iMac alone until it has read the EEPROM, unless you blank it or put
-        ///   it to sleep. That read takes 12 ms, so a first call that makes it gives `Overran`.
+        /// - A new driver knows nothing of what went before. It does not remember an overvoltage, or
+        ///   end the pulse of an iMac's start that other firmware left unfinished. Unless you have
+        ///   blanked it, it hides an iMac's picture only once it has read the EEPROM, which takes 12 ms
+        ///   and does not count against the window.
         ///
         /// # How long a call takes
         ///
@@ -192,8 +195,8 @@ twins!(
         /// [ever more slowly](SequenceError::StartPostponed). Only
         /// [`Overvoltage`](SequenceError::Overvoltage) lasts until `wake`.
         ///
-        /// Or the window's clock or line rate is invalid. Then a chip that is running goes on running,
-        /// and gets only writes that darken it.
+        /// Or, except in sleep, the window's clock or line rate is invalid. Then a chip that is running
+        /// goes on running, and gets no write that lights the picture or changes a lit one.
         ///
         /// For a chip with no [`DARK`](RegisterMap::DARK) fields, a call of this fails the build.
         pub fn frame(
@@ -364,8 +367,8 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         self.amp.release().i2c
     }
 
-    /// Forgets what the chip holds. It is then not running, and its next start runs the whole
-    /// start-up sequence. No I/O.
+    /// Forgets what the chip holds. It is then not running, and its next start sends every
+    /// register. No I/O.
     pub const fn invalidate(&mut self) {
         self.life.suspend();
         self.life.set_dark(false);

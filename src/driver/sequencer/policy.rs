@@ -9,7 +9,8 @@
 /// const POLICY: Policy = Policy::ROBUST.dark_without_sync(4);
 ///
 /// # let i2c = ();
-/// let amp = Sequencer::with_settings(i2c, Settings::DEFAULT).with_policy(POLICY);
+/// # const CALIBRATION: Settings = Settings::DEFAULT;
+/// let amp = Sequencer::with_settings(i2c, CALIBRATION).with_policy(POLICY);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -38,12 +39,14 @@ impl Policy {
     ///   every register again.
     /// - While a preamplifier is blanked or asleep, each call sends the write that hides the picture
     ///   and then every register. The preamplifiers are all the chips but the TDA8376 and the iMac.
+    ///   So give the driver your set's own values before the first call, even if that is in sleep.
     pub const ROBUST: Self = Self { is_robust: true, ..Self::BASIC };
 
     /// Makes a call with no window a reason to be dark, which ends after `calls` calls with one.
     ///
     /// That reason neither ends your [`blank`](crate::Sequencer::blank) nor is ended by your
-    /// [`unblank`](crate::Sequencer::unblank). A call that fails does not count.
+    /// [`unblank`](crate::Sequencer::unblank). A call that fails does not count. A line rate of 0
+    /// is an invalid window and not a lost sync, so pass `None` for it.
     #[must_use]
     pub const fn dark_without_sync(self, calls: u8) -> Self {
         Self { calls_after_sync: Some(calls), ..self }

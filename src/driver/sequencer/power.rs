@@ -47,8 +47,14 @@ twins!(
                 match *step {
                     Step::Wait(millis) => pause = millis,
                     Step::AwaitReady => {
+                        let ready = twin!(self.await_ready(delay));
+                        // Reads that keep failing must not keep the user's blank from the chip.
+                        let must_hide = caller == Start::Frame && self.reasons.holds_dark();
+                        if must_hide && matches!(ready, Err(SequenceError::Bus(_))) {
+                            _ = twin!(self.amp.darken());
+                        }
                         // Only new crystals need a TDA8376 to go through standby.
-                        let is_restart = twin!(self.await_ready(delay))? == Next::Restart;
+                        let is_restart = ready? == Next::Restart;
                         must_darken &= is_restart;
                         // Every register follows, which makes up for any read that failed.
                         self.amp.bus_mut().has_retried_status = false;

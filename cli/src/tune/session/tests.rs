@@ -138,5 +138,6 @@ fn the_start_that_apply_makes_fails_on_overvoltage() {
     link.stage(|s| *s = s.with_standby(false).with_blanking(false));
     let error = format!("{:#}", link.wake().unwrap_err());
     assert!(error.contains("overvoltage") && chip.registers().standby(), "{error}");
+    assert!(!chip.was_written(0x04), "it began the start");
     assert!(link.finish().is_err());
 }

@@ -1,6 +1,6 @@
 //! The writes that a call of `frame` has decided on.
 
-use super::decide::{Resend, Send};
+use super::decide::{Resend, Writes};
 use crate::driver::core::{Batch, Flush};
 use crate::driver::pass::Pass;
 use crate::driver::plan::Plan;
@@ -12,36 +12,37 @@ use crate::driver::twins::twins;
 use crate::driver::window::Window;
 use crate::map::RegisterMap;
 use crate::map::image::Image;
+use crate::map::registers::Registers;
 
 twins!(
     impl<S: RegisterMap, I2C: I2c> Sequencer<S, I2C> {
         /// Carries out a decision. `window` is `None` unless it is on time.
         pub(super) fn act(
             &mut self,
-            (send, resend): (Send, Resend),
+            (send, resend): (Writes, Resend),
             window: Option<&Window>,
             delay: &mut impl DelayNs,
         ) -> Result<(), SequenceError<I2C::Error>> {
             let hiding_writes = if self.is_dark() { 0 } else { S::HIDING };
             self.amp.bus_mut().expect_visible(hiding_writes);
             match send {
-                Send::Hide => return twin!(self.keep_safe()),
-                Send::Stop => return twin!(self.stop(window.is_some(), delay)),
+                Writes::Hide => return twin!(self.keep_safe()),
+                Writes::Stop => return twin!(self.stop(window.is_some(), delay)),
                 // A preamplifier is never unstarted. Saying so keeps the start-up out of its flash.
-                Send::Start if S::__SEQUENCE.is_none() => return Ok(()),
-                Send::Start => return twin!(self.start_dark(delay)),
-                Send::BehindBlank | Send::AllBehindBlank => {
-                    return twin!(self.send_behind_blank(send == Send::AllBehindBlank));
+                Writes::Start if S::__SEQUENCE.is_none() => return Ok(()),
+                Writes::Start => return twin!(self.start_dark(delay)),
+                Writes::BehindBlank | Writes::AllBehindBlank => {
+                    return twin!(self.send_behind_blank(send == Writes::AllBehindBlank));
                 }
-                Send::Nothing if !self.is_running() => return Ok(()),
-                Send::Nothing | Send::InWindow | Send::Everything | Send::AndLight => {}
+                Writes::Nothing if !self.is_running() => return Ok(()),
+                Writes::Nothing | Writes::InWindow | Writes::Everything | Writes::AndLight => {}
             }
 
             let next = twin!(self.handshake(self.amp.core().pending()))?;
             if self.has_overvoltage() {
                 return Err(SequenceError::Overvoltage);
             }
-            if next == Next::Restart && send != Send::Nothing {
+            if next == Next::Restart && send != Writes::Nothing {
                 self.begin_hidden_start();
                 // At once, as the window has no room for the start's own status read.
                 twin!(self.hide())?;
@@ -57,10 +58,10 @@ twins!(
                 window
             };
             let mut pass = Pass::bound_while_lit(rest);
-            if send != Send::Nothing {
+            if send != Writes::Nothing {
                 twin!(self.send_pending(send, &mut pass))?;
             }
-            let is_window_full = send == Send::InWindow && self.amp.is_pending();
+            let is_window_full = send == Writes::InWindow && self.amp.is_pending();
             let room = match resend {
                 Resend::One => Some(Pass::new(&Window::ONE_WRITE)),
                 Resend::InWindow if !is_window_full => Some(pass),
@@ -71,18 +72,19 @@ twins!(
                 None if resend != Resend::Nothing => self.refresh.miss_window(),
                 None => {}
             }
-            twin!(self.allow_for_unseen_reset())
+            // New crystals must not go out like that. Their restart will send every register.
+            if next == Next::Send { twin!(self.resend_all_if_status_was_retried()) } else { Ok(()) }
         }
 
         /// A status read that failed may have cleared a TDA8376's reset flag, so after one this sends
-        /// again every register that is not pending.
-        fn allow_for_unseen_reset(&mut self) -> Result<(), SequenceError<I2C::Error>> {
+        /// every register.
+        fn resend_all_if_status_was_retried(&mut self) -> Result<(), SequenceError<I2C::Error>> {
             let core = self.amp.core();
             // It waits while a write that lights the picture is unconfirmed, as it would undo that.
             let is_steady = self.is_dark() || !core.is_blanked();
             if S::SEQUENCE.handshake.is_some() && self.amp.bus().has_retried_status && is_steady {
-                let plan = Plan::new::<S>(S::FLUSHED).without::<S>(core.pending());
-                twin!(self.send_batch(&core.batch(plan), false))?;
+                let is_visible = !core.is_blanked() && core.pending() != 0;
+                twin!(self.send_batch(&core.batch(Plan::new::<S>(S::FLUSHED)), is_visible))?;
                 self.amp.bus_mut().has_retried_status = false;
             }
             Ok(())
@@ -101,16 +103,19 @@ twins!(
         /// Sends a running chip its changes, and the writes of any blank.
         fn send_pending(
             &mut self,
-            send: Send,
+            send: Writes,
             pass: &mut Pass<'_>,
         ) -> Result<(), SequenceError<I2C::Error>> {
             self.amp.core_mut().put_changes_before_lighting();
-            let mut flush =
-                if send == Send::Everything { Flush::with_no_sync::<S>() } else { Flush::LATCHED };
+            let mut flush = if send == Writes::Everything {
+                Flush::with_no_sync::<S>()
+            } else {
+                Flush::LATCHED
+            };
             loop {
                 let batch = match send {
                     // The only error left is a late window, and what that holds back waits.
-                    Send::InWindow => self.amp.core().next_in_pass::<()>(pass).unwrap_or(None),
+                    Writes::InWindow => self.amp.core().next_in_pass::<()>(pass).unwrap_or(None),
                     _ => self.amp.core_mut().next_in_flush(&mut flush),
                 };
                 let Some(batch) = batch else { return Ok(()) };
@@ -155,7 +160,11 @@ twins!(
             delay: &mut impl DelayNs,
         ) -> Result<(), SequenceError<I2C::Error>> {
             if self.lacks_factory() {
+                if self.reasons.holds_dark() {
+                    twin!(self.hide())?;
+                }
                 twin!(self.load_factory())?;
+                self.amp.bus_mut().restart_clock();
             }
             if S::SEQUENCE.is_self_blanking {
                 twin!(self.hide())?;
@@ -171,12 +180,15 @@ twins!(
         /// Does only what cannot wait: it darkens, ends an iMac's pulse, and looks for overvoltage.
         fn keep_safe(&mut self) -> Result<(), SequenceError<I2C::Error>> {
             self.life.backoff.count_call();
-            twin!(self.hide())?;
-            twin!(self.end_pulse())?;
-            if S::SEQUENCE.handshake.is_some() {
-                twin!(self.read())?;
+            if self.reasons.holds_dark() {
+                twin!(self.hide())?;
             }
-            Ok(())
+            // For a start, it writes only to a part that it has checked, as the start itself would.
+            match twin!(self.handshake(Registers::MAX)) {
+                Ok(_) | Err(SequenceError::Reset) if !self.lacks_factory() => twin!(self.hide())?,
+                outcome => _ = outcome?,
+            }
+            twin!(self.end_pulse())
         }
 
         /// Hides the picture, and runs the chip's power-down.

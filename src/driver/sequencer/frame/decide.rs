@@ -18,7 +18,7 @@ pub(super) struct Facts {
     pub(super) is_lighting_overdue: bool,
     pub(super) refresh: Refreshing,
     /// Whether the policy is `ROBUST`, and the chip a preamplifier.
-    pub(super) keeps_up_in_the_dark: bool,
+    pub(super) is_robust_preamplifier: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +72,7 @@ pub(super) enum Fit {
 
 /// The writes that a call makes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Send {
+pub(super) enum Writes {
     Nothing,
     /// Only what cannot wait: any writes that darken the picture, and the end of an iMac's pulse.
     Hide,
@@ -108,7 +108,7 @@ pub(super) enum Resend {
 /// Chooses what a call sends. The first arm that matches wins, and the numbers in the comments are
 /// those of the promises in [`frame`](crate::Sequencer::frame)'s docs.
 #[rustfmt::skip]
-pub(super) const fn decide(facts: Facts) -> (Send, Resend) {
+pub(super) const fn decide(facts: Facts) -> (Writes, Resend) {
     use {Fit::*, Picture::*, Refreshing::*};
 
     // What the refresh gets in a call with no time for it (5: it keeps its share), in an idle call
@@ -121,46 +121,46 @@ pub(super) const fn decide(facts: Facts) -> (Send, Resend) {
 
     match facts {
         // 1: The set is stopped, and again in every call, as a chip that is reset may run.
-        Facts { has_overvoltage: true, .. } => (Send::Stop, Resend::Nothing),
+        Facts { has_overvoltage: true, .. } => (Writes::Stop, Resend::Nothing),
 
         // 2: A chip whose supply dips comes back lit, so ROBUST hides it again in every dark call.
-        Facts { keeps_up_in_the_dark: true, is_asleep: true, refresh: InSpareTime | Overdue, .. }
-        | Facts { keeps_up_in_the_dark: true, is_held_dark: true, refresh: InSpareTime | Overdue, .. }
-            => (Send::AllBehindBlank, Resend::Nothing),
+        Facts { is_robust_preamplifier: true, is_asleep: true, refresh: InSpareTime | Overdue, .. }
+        | Facts { is_robust_preamplifier: true, is_held_dark: true, refresh: InSpareTime | Overdue, .. }
+            => (Writes::AllBehindBlank, Resend::Nothing),
         // 2: With no refresh, ROBUST still sends what is staged in sleep.
-        Facts { keeps_up_in_the_dark: true, is_asleep: true, .. } => (Send::BehindBlank, Resend::Nothing),
+        Facts { is_robust_preamplifier: true, is_asleep: true, .. } => (Writes::BehindBlank, Resend::Nothing),
         // 2: Sleep waits for no window. Its refresh is a repeat of the stop.
-        Facts { is_asleep: true, chip: Chip::Stopped, refresh: Off, .. } => (Send::Nothing, Resend::Nothing),
-        Facts { is_asleep: true, .. } => (Send::Stop, Resend::Nothing),
+        Facts { is_asleep: true, chip: Chip::Stopped, refresh: Off, .. } => (Writes::Nothing, Resend::Nothing),
+        Facts { is_asleep: true, .. } => (Writes::Stop, Resend::Nothing),
 
         // 2: An invalid window is an error, which holds back everything but darkness.
-        Facts { fit: Invalid, .. } => (Send::Hide, Resend::Nothing),
+        Facts { fit: Invalid, .. } => (Writes::Hide, Resend::Nothing),
         // 1: A tube is not switched off and on over and over.
-        Facts { chip: Chip::BackingOff, .. } => (Send::Hide, Resend::Nothing),
+        Facts { chip: Chip::BackingOff, .. } => (Writes::Hide, Resend::Nothing),
         // 2, 5: A start begins by hiding the picture, so it needs no window.
-        Facts { chip: Chip::Unstarted | Chip::Stopped, .. } => (Send::Start, Resend::Nothing),
+        Facts { chip: Chip::Unstarted | Chip::Stopped, .. } => (Writes::Start, Resend::Nothing),
 
         // 5: Nothing shows in the dark, so the window does not bind there.
-        Facts { picture: HeldDark, has_changes: true, .. } => (Send::Everything, share),
-        Facts { picture: HeldDark, .. } => (Send::Nothing, one),
+        Facts { picture: HeldDark, has_changes: true, .. } => (Writes::Everything, share),
+        Facts { picture: HeldDark, .. } => (Writes::Nothing, one),
 
         // 5: No better window will come, so there is nothing to wait for. 4: The outcome says so.
-        Facts { fit: NoSync | TooShort, picture: Lit, has_changes: false, .. } => (Send::Nothing, one),
-        Facts { fit: NoSync | TooShort, .. } => (Send::Everything, share),
+        Facts { fit: NoSync | TooShort, picture: Lit, has_changes: false, .. } => (Writes::Nothing, one),
+        Facts { fit: NoSync | TooShort, .. } => (Writes::Everything, share),
 
         // 4: A late window holds back what would show. 5: It does not do so for ever.
-        Facts { fit: Late, picture: Lit, has_changes: false, .. } => (Send::Nothing, share),
-        Facts { fit: Late, picture: Lit | ToLight, is_change_overdue: true, .. } => (Send::Everything, share),
-        Facts { fit: Late, picture: Lit, .. } => (Send::Nothing, share),
+        Facts { fit: Late, picture: Lit, has_changes: false, .. } => (Writes::Nothing, share),
+        Facts { fit: Late, picture: Lit | ToLight, is_change_overdue: true, .. } => (Writes::Everything, share),
+        Facts { fit: Late, picture: Lit, .. } => (Writes::Nothing, share),
 
         // 5: A knob has kept taking the time of the write that lights the picture. 3: It still goes first.
-        Facts { fit: OnTime, picture: ToLight, is_lighting_overdue: true, .. } => (Send::AndLight, Resend::Nothing),
+        Facts { fit: OnTime, picture: ToLight, is_lighting_overdue: true, .. } => (Writes::AndLight, Resend::Nothing),
         // 2: A blank hides the picture at once. 3, 4: It lights it last, and only inside a window.
-        Facts { picture: ToHide | Settling | ToLight, .. } => (Send::InWindow, Resend::Nothing),
+        Facts { picture: ToHide | Settling | ToLight, .. } => (Writes::InWindow, Resend::Nothing),
 
         // 4: A lit picture keeps to the window. 5: Changes go first, unless the refresh is overdue.
-        Facts { picture: Lit, has_changes: true, refresh: Off | InSpareTime, .. } => (Send::InWindow, rest_of_window),
-        Facts { picture: Lit, .. } => (Send::Nothing, rest_of_window),
+        Facts { picture: Lit, has_changes: true, refresh: Off | InSpareTime, .. } => (Writes::InWindow, rest_of_window),
+        Facts { picture: Lit, .. } => (Writes::Nothing, rest_of_window),
     }
 }
 

@@ -13,7 +13,7 @@ use crate::driver::twins::twins;
 use crate::driver::window::{Window, WindowError};
 use crate::map::RegisterMap;
 use crate::map::image::Image;
-use decide::{Chip, Facts, Fit, Picture, Refreshing, Send, decide};
+use decide::{Chip, Facts, Fit, Picture, Refreshing, Writes, decide};
 
 /// How many late windows in a row a change waits through, before it goes out regardless.
 const MOST_LATE_WINDOWS: u8 = 16;
@@ -68,14 +68,14 @@ struct Retrying<'a, S: RegisterMap, I2C> {
 
 impl<'a, S: RegisterMap, I2C> Retrying<'a, S, I2C> {
     const fn begin(sequencer: &'a mut Sequencer<S, I2C>) -> Self {
-        sequencer.amp.bus_mut().retries = sequencer.policy.is_robust;
+        sequencer.amp.bus_mut().is_retrying = sequencer.policy.is_robust;
         Self { sequencer }
     }
 }
 
 impl<S: RegisterMap, I2C> Drop for Retrying<'_, S, I2C> {
     fn drop(&mut self) {
-        self.sequencer.amp.bus_mut().retries = false;
+        self.sequencer.amp.bus_mut().is_retrying = false;
     }
 }
 
@@ -125,15 +125,14 @@ twins!(
 
         /// Ends a call that failed, so that the next starts the chip afresh.
         fn give_up(&mut self, error: SequenceError<I2C::Error>) -> SequenceError<I2C::Error> {
-            self.invalidate();
-            // An iMac whose EEPROM is silent, or a TDA8376 that was reset, can still be darkened.
-            let takes_writes = !matches!(
-                error,
-                SequenceError::Bus(_)
-                    | SequenceError::OtherPart { .. }
-                    | SequenceError::Overvoltage
-            );
-            if S::__SEQUENCE.is_some() && takes_writes && self.reasons.holds_dark() {
+            // An EEPROM's fault says nothing about the chip, which may just have been darkened.
+            if !self.lacks_factory() || matches!(error, SequenceError::Bus(_)) {
+                self.invalidate();
+            }
+            // A TDA8376 that has been reset still takes the write that hides its picture.
+            let is_reset =
+                matches!(error, SequenceError::Reset | SequenceError::StillInReset { .. });
+            if S::SEQUENCE.handshake.is_some() && is_reset && self.reasons.holds_dark() {
                 self.begin_hidden_start();
                 _ = twin!(self.hide());
             }
@@ -165,7 +164,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
 
     /// Begins or ends a blank for each reason that has begun or ended since the last call.
     fn begin_frame(&mut self, has_sync: bool) {
-        self.amp.bus_mut().restart_clock();
+        self.amp.bus_mut().begin_call();
         self.refresh.default_to_one_window_in(REFRESH_SHARE);
         self.reasons.begin_call(has_sync, self.policy);
         self.follow_reasons();
@@ -243,13 +242,13 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
                 (true, false) => Refreshing::InSpareTime,
                 (true, true) => Refreshing::Overdue,
             },
-            keeps_up_in_the_dark: self.policy.is_robust && S::__SEQUENCE.is_none(),
+            is_robust_preamplifier: self.policy.is_robust && S::__SEQUENCE.is_none(),
         };
         (facts, misfit)
     }
 
     /// Moves the counters on, after a call that succeeded.
-    fn count_call(&mut self, facts: Facts, send: Send) {
+    fn count_call(&mut self, facts: Facts, send: Writes) {
         if self.is_dark() {
             self.reasons.count_dark_call();
         }
@@ -259,7 +258,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
         waits.late_windows = match facts.fit {
             Fit::Late if is_waiting => waits.late_windows.saturating_add(1),
             // The refresh took this window, so the changes have still had none.
-            _ if is_waiting && send == Send::Nothing => waits.late_windows,
+            _ if is_waiting && send == Writes::Nothing => waits.late_windows,
             _ => 0,
         };
         if facts.fit == Fit::OnTime && !facts.is_asleep && core.is_unblanking() {
