@@ -255,8 +255,7 @@ impl<S: RegisterMap> Core<S> {
         let next_phase = match phase {
             Phase::Lit | Phase::Dark => return batch,
             Phase::Darkening(n) => {
-                let field = S::__BLANK.get(usize::from(n));
-                batch.plan = Plan::new::<S>(field.map_or(0, |field| only(field.place.register())));
+                batch.plan = Plan::new::<S>(register_of_blank_field::<S>(n));
                 if n == Self::LAST { self.darkened() } else { Phase::Darkening(n + 1) }
             }
             Phase::Settling(n) => Phase::Lighting(n),
@@ -303,10 +302,10 @@ impl<S: RegisterMap> Core<S> {
         Flush { bypasses_latch_in: Some(settling) }
     }
 
-    /// Whether the first write that lights the picture is next, and other values are pending.
+    /// Whether the first write that lights the picture is next, and other registers are pending.
     fn has_changes_before_lighting(&self) -> bool {
-        matches!(self.phase(), Phase::Lighting(n) if n + 1 >= S::HIDING)
-            && self.pending & !self.next().plan.wanted != 0
+        let Phase::Lighting(n) = self.phase() else { return false };
+        n + 1 >= S::HIDING && self.pending & !register_of_blank_field::<S>(n) != 0
     }
 
     /// If the picture is about to be lit, makes the values that were staged meanwhile go first.
@@ -448,6 +447,10 @@ impl<S: RegisterMap> Core<S> {
     pub(super) fn is_unblanking(&self) -> bool {
         matches!(self.phase(), Phase::Settling(_) | Phase::Lighting(_))
     }
+}
+
+fn register_of_blank_field<S: RegisterMap>(n: u8) -> Registers {
+    S::__BLANK.get(usize::from(n)).map_or(0, |field| only(field.place.register()))
 }
 
 /// `settings` with the first `count` of the blank's fields dark.

@@ -107,23 +107,27 @@ twins!(
             pass: &mut Pass<'_>,
         ) -> Result<(), SequenceError<I2C::Error>> {
             self.amp.core_mut().put_changes_before_lighting();
-            let mut flush = if send == Writes::Everything {
-                Flush::with_no_sync::<S>()
-            } else {
-                Flush::LATCHED
-            };
-            loop {
-                let batch = match send {
-                    // The only error left is a late window, and what that holds back waits.
-                    Writes::InWindow => self.amp.core().next_in_pass::<()>(pass).unwrap_or(None),
-                    _ => self.amp.core_mut().next_in_flush(&mut flush),
-                };
-                let Some(batch) = batch else { return Ok(()) };
-                let core = self.amp.core();
-                let stays_dark = core.is_hidden() || self.is_dark() && !core.is_unblanking();
-                self.life.set_dark(stays_dark);
-                twin!(self.send_batch(&batch, !stays_dark))?;
+            if send == Writes::InWindow {
+                // The only error left is a late window, and what that holds back waits.
+                while let Ok(Some(batch)) = &self.amp.core().next_in_pass::<()>(pass) {
+                    twin!(self.send_change(batch))?;
+                }
+                return Ok(());
             }
+            let mut flush =
+                if send == Writes::Everything { Flush::with_no_sync::<S>() } else { Flush::LATCHED };
+            while let Some(batch) = &self.amp.core_mut().next_in_flush(&mut flush) {
+                twin!(self.send_change(batch))?;
+            }
+            Ok(())
+        }
+
+        /// Sends the core's next batch, and keeps track of whether it can show.
+        fn send_change(&mut self, batch: &Batch<S>) -> Result<(), SequenceError<I2C::Error>> {
+            let core = self.amp.core();
+            let stays_dark = core.is_hidden() || self.is_dark() && !core.is_unblanking();
+            self.life.set_dark(stays_dark);
+            twin!(self.send_batch(batch, !stays_dark))
         }
 
         /// Sends registers again in rotation, for as long as they fit.
