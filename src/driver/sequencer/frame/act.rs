@@ -114,8 +114,11 @@ twins!(
                 }
                 return Ok(());
             }
-            let mut flush =
-                if send == Writes::Everything { Flush::with_no_sync::<S>() } else { Flush::LATCHED };
+            let mut flush = if send == Writes::Everything {
+                Flush::with_no_sync::<S>()
+            } else {
+                Flush::LATCHED
+            };
             while let Some(batch) = &self.amp.core_mut().next_in_flush(&mut flush) {
                 twin!(self.send_change(batch))?;
             }

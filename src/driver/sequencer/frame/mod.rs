@@ -125,6 +125,7 @@ twins!(
 
         /// Ends a call that failed, so that the next starts the chip afresh.
         fn give_up(&mut self, error: SequenceError<I2C::Error>) -> SequenceError<I2C::Error> {
+            self.waits = Waits::NONE;
             // An EEPROM's fault says nothing about the chip, which may just have been darkened.
             if !self.lacks_factory() || matches!(error, SequenceError::Bus(_)) {
                 self.invalidate();
@@ -156,7 +157,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
     fn follow_reasons(&mut self) {
         if self.reasons.holds_dark() {
             self.amp.blank();
-            self.waits.calls_to_light = 0;
+            self.waits = Waits::NONE;
         } else {
             self.amp.unblank();
         }
