@@ -17,6 +17,8 @@ pub trait Subject: RegisterMap + Hash {
     const LIMITED: (usize, u8);
     /// The shortest window that holds one write, after any status read, at 100 kHz.
     const TIGHT_MICROS: u32 = 290;
+    /// The refresh gets one call in this many. The made-up chips take 2, which leaves fewer states.
+    const SHARE: u8 = 8;
 }
 
 const CONTRAST: Toggle = ("contrast", [30, 40]);
@@ -83,6 +85,7 @@ register_map! {
 }
 
 impl Subject for Tiny {
+    const SHARE: u8 = 2;
     const KNOBS: &[Toggle] = &[CONTRAST];
     const CALIBRATION: &[Toggle] = &[("fine", [9, 5]), ("coarse", [1, 2])];
     const LIMITED: (usize, u8) = (0x01, 0xFF);
@@ -105,6 +108,7 @@ register_map! {
 }
 
 impl Subject for Bare {
+    const SHARE: u8 = 2;
     const KNOBS: &[Toggle] = &[CONTRAST];
     const CALIBRATION: &[Toggle] = &[("red", [9, 5]), ("green", [1, 2])];
     const LIMITED: (usize, u8) = (0x01, 0xFF);

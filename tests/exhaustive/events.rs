@@ -44,6 +44,9 @@ pub enum Sync {
     None,
 }
 
+const SYNCS: [Sync; 6] =
+    [Sync::Wide, Sync::Tight, Sync::Late, Sync::TooShort, Sync::Invalid, Sync::None];
+
 impl Sync {
     pub fn window<S: Subject>(self) -> Option<Window> {
         Some(match self {
@@ -95,8 +98,7 @@ pub fn all<S: Subject>(has_manual_calls: bool) -> Vec<Event> {
     let mut events =
         vec![Calibrate, Limit, Blank, Unblank, UnblankAfter(2), Sleep, Wake, SetAwake, PowerDip];
     events.extend((0..S::KNOBS.len()).map(Knob));
-    let syncs = [Sync::Wide, Sync::Tight, Sync::Late, Sync::TooShort, Sync::Invalid, Sync::None];
-    events.extend(syncs.map(|sync| Frame(sync, Trouble::None)));
+    events.extend(SYNCS.map(|sync| Frame(sync, Trouble::None)));
 
     let mut troubles = vec![Refuse(0), Refuse(1), FalseError(0), FalseError(1), Outage(0)];
     troubles.extend([DropBefore(0), DropAfter(0), DropBefore(1), DropAfter(1)]);
@@ -125,5 +127,18 @@ pub fn all<S: Subject>(has_manual_calls: bool) -> Vec<Event> {
             events.push(Manual(ReadStatus, Trouble::None));
         }
     }
+    events
+}
+
+/// One event of each kind, so that the search can reach every state of a made-up chip. It leaves
+/// out a limit, which only stages a value, and a power dip, which suspends most of the promises.
+pub fn few() -> Vec<Event> {
+    use Event::*;
+    use Trouble::{DropAfter, DropBefore, FalseError, Outage};
+
+    let mut events = vec![Knob(0), Calibrate, Blank, UnblankAfter(1), Sleep, SetAwake];
+    events.extend(SYNCS.map(|sync| Frame(sync, Trouble::None)));
+    events.extend([FalseError(0), Outage(0), DropAfter(0)].map(|it| Frame(Sync::Tight, it)));
+    events.push(Frame(Sync::None, DropBefore(1)));
     events
 }

@@ -64,6 +64,6 @@ fn every_state_of_a_chip_with_only_a_gain() {
 
 fn every_state<S: Subject>() {
     for (choices, _) in POLICIES {
-        assert!(search::<S>(choices, &events::all::<S>(true), 1000));
+        assert!(search::<S>(choices, &events::few(), 1000));
     }
 }

@@ -104,13 +104,13 @@ impl<S: Subject> Run<S> {
         let contrast = S::field("contrast").unwrap().sub_address() as usize;
         let is_refresh =
             |it: &Write<S>| it.before.as_bytes()[contrast] == it.after.as_bytes()[contrast];
-        for _ in 0..8 {
+        for _ in 0..S::SHARE {
             self.apply(Event::Knob(0))?;
             let call = self.frame(sync)?;
             if call.writes.iter().any(is_refresh) || !matches!(call.result, Some(Ok(_))) {
                 return Ok(());
             }
         }
-        Err("5: 8 calls refresh nothing")
+        Err("5: the refresh does not get its share")
     }
 }

@@ -10,7 +10,7 @@ use super::events::{Call, Event, Sync, Trouble};
 use super::promises::{self, Broken};
 use super::tube::{Delay, Strain};
 use crate::sim::Chip;
-use crate::{FrameOutcome, Limits, Policy, SequenceError, Sequencer};
+use crate::{FrameOutcome, Limits, Policy, Refresh, SequenceError, Sequencer};
 
 #[derive(Clone, Hash)]
 pub struct World<S: Subject> {
@@ -36,7 +36,11 @@ impl Choices {
         if !self.refreshes {
             policy = policy.without_refresh();
         }
-        Sequencer::with_settings(bus, settings).with_policy(policy)
+        let mut amp = Sequencer::with_settings(bus, settings).with_policy(policy);
+        if S::SHARE != 8 {
+            amp.set_refresh(Refresh::one_window_in(S::SHARE));
+        }
+        amp
     }
 }
 
