@@ -11,7 +11,7 @@ const BLANKING_MICROS = 35 * LINE_MICROS;
 const FRAME_MICROS = 525 * LINE_MICROS;
 const SYNC_PIN = 2;
 const LED_PIN = 5;
-const STACK_LIMIT = 840;
+const STACK_LIMIT = 715;
 
 const CONTRAST = 0x00;
 /** The datasheet's presets for every register but contrast. There is no register 0Ah. */

@@ -17,7 +17,7 @@ use twi::Twi;
 
 const SCL_HZ: u32 = 100_000;
 /// 640×480 at 60 Hz. The overhead covers planning, the CPU's work between bytes, and slow edges.
-const BLANKING: Window = Window::from_video(SCL_HZ, 31_469, 35).with_write_overhead(700);
+const BLANKING: Window = Window::from_video(SCL_HZ, 31_469, 35).with_write_overhead(450);
 /// When the sync comes back, the deflection gets four dark frames to settle.
 const POLICY: Policy = Policy::ROBUST.dark_without_sync(4);
 /// 20 ms, which is longer than a frame, in timer 1's ticks of 4 µs.
