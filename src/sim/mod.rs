@@ -149,7 +149,8 @@ impl<S: RegisterMap, Log> Chip<S, Log> {
     ///
     /// It is dark while the chip's blanking switch is on, or on a chip with no switch, while contrast
     /// is 0. It is also dark with no power and in standby, and a TDA8376 or an iMac is dark from a
-    /// reset until it is written to. A black level that a DAC sets outside the chip is not simulated.
+    /// reset until its blanking switch or contrast is written.
+    /// A black level that a DAC sets outside the chip is not simulated.
     pub fn is_dark(&self) -> bool {
         self.with(|state| state.is_dark())
     }

@@ -118,8 +118,13 @@ impl<S: RegisterMap> ChipState<S> {
         let is_hidden = S::HIDING > 0 && S::__BLANK.iter().take(S::HIDING.into()).all(is_dark);
         // The `DARK` fields that a blank leaves alone stop the deflection, as a TDA8376's standby.
         let is_stopped = S::__DARK.iter().skip(S::__BLANK.len()).any(is_dark);
-        let awaits_start = S::__SEQUENCE.is_some() && self.written == 0;
-        !self.powered || self.standby || is_hidden || is_stopped || awaits_start
+        !self.powered || self.standby || is_hidden || is_stopped || self.awaits_start()
+    }
+
+    /// A TDA8376's or an iMac's tube does not start by itself, whatever junk its registers hold.
+    fn awaits_start(&self) -> bool {
+        let is_unwritten = |field: &DarkField| self.written & only(field.place.register()) == 0;
+        S::__SEQUENCE.is_some() && S::__BLANK.iter().all(is_unwritten)
     }
 
     fn picture(&self) -> Seen<S> {
@@ -336,7 +341,7 @@ impl<S: RegisterMap, Log> core::hash::Hash for super::Chip<S, Log> {
     fn hash<H: core::hash::Hasher>(&self, hasher: &mut H) {
         self.with(|state| {
             (state.registers.as_bytes(), state.in_effect.as_bytes()).hash(hasher);
-            (state.written == 0, state.status.bytes, state.status.is_ready).hash(hasher);
+            (state.awaits_start(), state.status.bytes, state.status.is_ready).hash(hasher);
         });
     }
 }
