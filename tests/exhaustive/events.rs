@@ -127,6 +127,18 @@ pub fn all<S: Subject>(has_manual_calls: bool) -> Vec<Event> {
             events.push(Manual(ReadStatus, Trouble::None));
         }
     }
+    possible(events)
+}
+
+/// Only an async call can be dropped.
+fn possible(mut events: Vec<Event>) -> Vec<Event> {
+    events.retain(|event| match event {
+        Event::Frame(_, trouble) | Event::Manual(_, trouble) => {
+            cfg!(feature = "async")
+                || !matches!(trouble, Trouble::DropBefore(_) | Trouble::DropAfter(_))
+        }
+        _ => true,
+    });
     events
 }
 
@@ -140,5 +152,5 @@ pub fn few() -> Vec<Event> {
     events.extend(SYNCS.map(|sync| Frame(sync, Trouble::None)));
     events.extend([FalseError(0), Outage(0), DropAfter(0)].map(|it| Frame(Sync::Tight, it)));
     events.push(Frame(Sync::None, DropBefore(1)));
-    events
+    possible(events)
 }
