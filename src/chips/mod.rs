@@ -12,8 +12,8 @@ macro_rules! to_run_a_picture {
     };
     ($chip:ident, $sequencer:expr) => {
         concat!(
-            " To run a picture, make a [`Sequencer`](crate::Sequencer) with your set's own values, and",
-            " call [`frame`](crate::Sequencer::frame):\n\n",
+            " To run a picture, make a [`Sequencer`](super::Sequencer) with your set's own values, and",
+            " call [`frame`](super::Sequencer::frame):\n\n",
             " ```\n",
             " # use crt_preamp::{Sequencer, ", stringify!($chip), "::{self, Settings}};\n",
             " # const CALIBRATION: Settings = Settings::DEFAULT;\n",
