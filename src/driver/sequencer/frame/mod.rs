@@ -263,7 +263,7 @@ impl<S: RegisterMap, I2C> Sequencer<S, I2C> {
             _ => 0,
         };
         if facts.fit == Fit::OnTime && !facts.is_asleep && core.is_unblanking() {
-            waits.calls_to_light = waits.calls_to_light.saturating_add(1);
+            waits.calls_to_light = MOST_CALLS_TO_LIGHT.min(waits.calls_to_light + 1);
         }
     }
 
