@@ -61,7 +61,7 @@ macro_rules! chips {
 
         /// Each chip's typical outputs, under the chip's name.
         pub(crate) mod curves {
-            $($(#[doc(no_inline)] pub use crate::$chip::$typical as $chip;)?)+
+            $($(#[doc(no_inline)] pub use super::$chip::$typical as $chip;)?)+
         }
 
         /// Calls a macro of yours with the list of chips, for code that serves them all.
