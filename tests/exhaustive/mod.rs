@@ -51,13 +51,13 @@ macro_rules! tests {
 for_each_chip!(tests);
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes minutes: run .ci/exhaustive all"]
 fn every_state_of_a_chip_with_a_switch_a_latch_and_a_joint_value() {
     every_state::<Tiny>();
 }
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes minutes: run .ci/exhaustive all"]
 fn every_state_of_a_chip_with_only_a_gain() {
     every_state::<Bare>();
 }
