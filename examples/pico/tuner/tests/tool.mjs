@@ -12,7 +12,8 @@ export const released = (name) =>
 
 export function tool(args, input) {
   const run = spawnSync(inRepository("target/debug/crt-preamp"), args, { input, encoding: "utf8" });
-  if (run.error) throw run.error;
+  // A tool that refuses its file can exit before it has been given its input.
+  if (run.error && run.error.code !== "EPIPE") throw run.error;
   return run;
 }
 
